@@ -1,0 +1,13 @@
+from .codes.code import StabilizerCode as StabilizerCode
+from .codes.cyclic import css_code as css_code
+from .codes.cyclic import hermitian_code as hermitian_code
+from .codes.generators import stabilizer_code as stabilizer_code
+from .codes.interleaving import interleave as interleave
+from .codes.notation import load_code as load_code
+from .errors import ArgumentError as ArgumentError
+from .errors import CodeError as CodeError
+from .errors import FormatError as FormatError
+from .errors import MissingExtraError as MissingExtraError
+from .errors import OutputError as OutputError
+from .errors import QccError as QccError
+from .errors import TooLargeError as TooLargeError

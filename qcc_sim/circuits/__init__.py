@@ -1,0 +1,1 @@
+"""Stim circuits: encoders, syndrome rounds and memory experiments."""

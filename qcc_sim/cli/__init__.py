@@ -1,0 +1,1 @@
+"""The `qcc-sim` command line."""

@@ -1,0 +1,1 @@
+"""Stabilizer codes, their constructions, their text forms and the catalog."""

@@ -1,0 +1,100 @@
+"""Quantum cyclic codes from generator polynomials (Fan and Hsieh, Lemmas 1 and 2)."""
+
+from dataclasses import dataclass
+
+from qcc_sim.algebra import gf4
+from qcc_sim.algebra.polynomial import Poly
+from qcc_sim.arguments import whole_number
+from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
+from qcc_sim.codes.polynomial_text import CoefficientOrder, PolyLike, to_polynomial
+from qcc_sim.errors import CodeError
+
+
+@dataclass(frozen=True)
+class Hermitian:
+    """The cyclic code C over GF(4) that g generates. Its Hermitian dual is the stabilizer."""
+
+    n: int
+    g: Poly
+
+    @property
+    def spec(self) -> str:
+        return f"hermitian:{self.n}:{self.g}".replace(" ", "")
+
+
+@dataclass(frozen=True)
+class Css:
+    """Two binary cyclic codes. The checks of g1 are Z-type, and those of g2 are X-type."""
+
+    n: int
+    g1: Poly
+    g2: Poly
+
+    @property
+    def spec(self) -> str:
+        polynomials = self.g1 if self.g1 == self.g2 else f"{self.g1}:{self.g2}"
+        return f"css:{self.n}:{polynomials}".replace(" ", "")
+
+
+def hermitian_code(n: int, g: PolyLike, *, order: CoefficientOrder | None = None) -> StabilizerCode:
+    """Return the [[n, n - 2 deg g]] code of a divisor g of x^n - 1 over GF(4).
+
+    Stabilizers 2i and 2i + 1 are the i-th cyclic parity check and w times it. A list of
+    coefficients needs an `order`: "ascending" (x^0 first) or "descending".
+
+    >>> hermitian_code(5, "x^2 + w*x + 1").stabilizers[0]
+    stim.PauliString("+XYYX_")
+    """
+    n = whole_number("n", n, minimum=2, maximum=MAX_QUBITS)
+    g = to_polynomial(g, order).monic()
+    check = _parity_check("g", g, n, field=4).conjugate()
+    if check % g:
+        raise CodeError(
+            f"The code of g = {g} is not dual-containing: it does not hold its Hermitian dual, "
+            "so its parity checks anticommute."
+        )
+    checks = [gf4.scale((check << i).vector, scalar) for i in range(g.degree) for scalar in (1, 2)]
+    return _cyclic_code(checks, Hermitian(n, g))
+
+
+def css_code(
+    n: int, g1: PolyLike, g2: PolyLike | None = None, *, order: CoefficientOrder | None = None
+) -> StabilizerCode:
+    """Return the [[n, n - deg g1 - deg g2]] code of two binary divisors of x^n - 1.
+
+    The Z-type checks of g1 come first, then the X-type checks of g2, which defaults to g1.
+
+    >>> css_code(7, "x^3 + x + 1").stabilizers[::3]
+    [stim.PauliString("+Z_ZZZ__"), stim.PauliString("+X_XXX__")]
+    """
+    n = whole_number("n", n, minimum=2, maximum=MAX_QUBITS)
+    g1 = to_polynomial(g1, order)
+    g2 = g1 if g2 is None else to_polynomial(g2, order)
+    z_check = _parity_check("g1", g1, n, field=2)
+    x_check = _parity_check("g2", g2, n, field=2)
+    if x_check % g1:
+        raise CodeError(
+            f"The pair g1 = {g1}, g2 = {g2} is not dual-containing: the code of g1 does not hold "
+            "the dual of the code of g2, so the X and Z checks anticommute."
+        )
+    checks = [(z_check << i).scaled(2).vector for i in range(g1.degree)]
+    checks += [(x_check << i).vector for i in range(g2.degree)]
+    return _cyclic_code(checks, Css(n, g1, g2))
+
+
+def _parity_check(name: str, g: Poly, n: int, *, field: int) -> Poly:
+    """Return the first row of the parity-check matrix: h = (x^n - 1)/g, reversed."""
+    if field == 2 and not g.is_binary:
+        raise CodeError(f"A CSS code needs binary polynomials, but {name} = {g} is not binary.")
+    if not g or Poly.modulus(n) % g:
+        raise CodeError(f"{name} = {g} does not divide x^{n} - 1 over GF({field}).")
+    return (Poly.modulus(n) // g).reciprocal() % Poly.modulus(n)
+
+
+def _cyclic_code(checks: list[int], construction: Hermitian | Css) -> StabilizerCode:
+    n = construction.n
+    if not checks:
+        raise CodeError(f"{construction.spec} has no parity checks. Choose a g of degree >= 1.")
+    if len(checks) >= n:
+        raise CodeError(f"{construction.spec} has k = 0: it holds no logical qubit.")
+    return StabilizerCode(n, tuple(checks), (1,) * len(checks), construction)

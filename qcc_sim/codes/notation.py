@@ -1,0 +1,105 @@
+"""The one text form that names a code in Python, on the command line and in files."""
+
+import dataclasses
+import logging
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from qcc_sim.arguments import quoted, whole_number
+from qcc_sim.codes.catalog import find_entry
+from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
+from qcc_sim.codes.cyclic import css_code, hermitian_code
+from qcc_sim.codes.generators import stabilizer_code
+from qcc_sim.errors import ArgumentError, FormatError, QccError
+from qcc_sim.files import PathLike, read_text
+
+CodeLike = StabilizerCode | PathLike
+
+_CATALOG_NAME = re.compile(r"[\[(⟦ ]*(\d+) ?, ?(\d+) ?([a-z]?)(?: ?([,;]) ?(\d+))?[\])⟧ ]*([a-z]?)")
+
+
+def load_code(code: CodeLike, *, label: str | None = None) -> StabilizerCode:
+    """Return the code that a text names. A `StabilizerCode` passes through.
+
+    | Text | Code |
+    |---|---|
+    | `13,1` or `[[13,1]]` | From the catalog |
+    | `hermitian:N:G` | Hermitian cyclic |
+    | `css:N:G1` or `css:N:G1:G2` | CSS cyclic |
+    | `rs:M:K` or `rs:M:K:BASIS` | Binary image of a Reed-Solomon code |
+    | `paulis:S1,S2,...` or `paulis:S1,S2,...:XS:ZS` | From generators, and logical operators |
+    | a path | A file of Pauli strings or an [X|Z] matrix, one generator a line |
+
+    `label` is what tables and plots call the code.
+
+    >>> load_code("[[5, 1]]") == load_code("hermitian:5:1^2 2^1 1^0")
+    True
+    """
+    if isinstance(code, str):
+        code = _from_text(code)
+    elif isinstance(code, os.PathLike):
+        code = _from_file(Path(code))
+    elif not isinstance(code, StabilizerCode):
+        raise ArgumentError(f"A code is a StabilizerCode, a text or a path, not {quoted(code)}.")
+    return code if label is None else dataclasses.replace(code, label=label)
+
+
+def _from_text(original: str) -> StabilizerCode:
+    text = " ".join(original.split()).strip("\ufeff\"' ")
+    if match := _CATALOG_NAME.fullmatch(text.lower()):
+        return _from_catalog(match)
+    kind, *fields = (field.strip() for field in text.split(":"))
+    if fields and kind.lower() in _FORMS:
+        usage, field_counts, build = _FORMS[kind.lower()]
+        if len(fields) not in field_counts:
+            raise FormatError(f"Cannot read the code {quoted(text)}. Write it as {usage}.")
+        return build(*fields)
+    # Unlike pathlib, os.path does not raise on a text that cannot be a path.
+    if os.path.exists(os.path.expanduser(original)):  # noqa: PTH110, PTH111
+        return _from_file(Path(original))
+    raise ArgumentError(
+        f"Unknown code {quoted(text)}: it is no file, no catalog name such as 13,1, and does not "
+        f"start with one of {', '.join(f'{form}:' for form in _FORMS)}"
+    )
+
+
+def _from_catalog(match: re.Match[str]) -> StabilizerCode:
+    n, k, inner_variant, separator, third, outer_variant = match.groups()
+    variant = inner_variant + outer_variant
+    entry = find_entry(_length(n), whole_number("k", k, maximum=MAX_QUBITS), variant)
+    if separator == ";" and whole_number("The limit", third) != entry.limit:
+        raise ArgumentError(f"The catalog's {entry.name} has limit {entry.limit}, not {third}.")
+    if separator == ",":
+        logging.getLogger("qcc_sim").warning(
+            "Using the catalog's cyclic code %s. Its distance is not checked against %s.",
+            entry.name,
+            third,
+        )
+    return load_code(entry.code, label=f"[[{entry.n},{entry.k}]]{variant}")
+
+
+def _from_file(path: Path) -> StabilizerCode:
+    text = read_text(path)
+    try:
+        code = stabilizer_code(text)
+    except QccError as error:
+        raise type(error)(f"{path}: {error}") from error
+    return dataclasses.replace(code, label=f"{path.stem} {code.name}")
+
+
+def _length(text: str) -> int:
+    return whole_number("n", text, minimum=2, maximum=MAX_QUBITS)
+
+
+def _from_paulis(generators: str, *logicals: str) -> StabilizerCode:
+    xs, zs = (group.split(",") for group in logicals) if logicals else (None, None)
+    return stabilizer_code(generators.split(","), logical_xs=xs, logical_zs=zs)
+
+
+_FORMS: dict[str, tuple[str, tuple[int, ...], Callable[..., StabilizerCode]]] = {
+    "hermitian": ("hermitian:N:G", (2,), hermitian_code),
+    "css": ("css:N:G1 or css:N:G1:G2", (2, 3), css_code),
+    "paulis": ("paulis:S1,S2,... or paulis:S1,S2,...:XS:ZS", (1, 3), _from_paulis),
+}

@@ -1,0 +1,44 @@
+"""The one way in which hot loops are compiled."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function with numba. It releases the GIL, so threads can run it side by side."""
+    try:
+        compiled: Callable[..., Any] = numba.njit(function, cache=True, **_OPTIONS)
+    except RuntimeError:  # No folder can hold the cache: compile in each process.
+        compiled = numba.njit(function, **_OPTIONS)
+    return compiled
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a step of a kernel into its callers, where it costs no call or reference count."""
+    compiled: Callable[..., Any] = numba.njit(function, inline="always", **_OPTIONS)
+    return compiled
+
+
+class _CompilationNotice(event.Listener):  # type: ignore[misc]
+    """Explains, once, the pause that a cold cache causes."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].__module__.startswith("qcc_sim"):
+            self.said = True
+            logging.getLogger("qcc_sim").warning(
+                "qcc_sim is compiling its kernels for this machine; later runs reuse them."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())

@@ -1,0 +1,1 @@
+"""Burst limits, and the search for codes that reach them."""

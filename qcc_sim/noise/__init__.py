@@ -1,0 +1,1 @@
+"""Channels: each knows its probabilities, how to sample, and its Stim instructions."""

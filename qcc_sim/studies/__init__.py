@@ -1,0 +1,1 @@
+"""Monte Carlo runs, exact counts, statistics, result files and plots."""
