@@ -1,0 +1,1 @@
+"""Scripts that regenerate the tables, figures and benchmarks of the manual."""
