@@ -1,3 +1,5 @@
+from .circuits.encoder import Encoder as Encoder
+from .circuits.encoder import encoder as encoder
 from .codes.code import StabilizerCode as StabilizerCode
 from .codes.cyclic import css_code as css_code
 from .codes.cyclic import hermitian_code as hermitian_code
