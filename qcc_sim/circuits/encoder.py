@@ -1,0 +1,102 @@
+"""Unitary encoders for any stabilizer code."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import stim
+
+from qcc_sim.algebra.packing import Bits
+from qcc_sim.arguments import choice, real_number, whole_number
+from qcc_sim.circuits.encoding import assembly, direct
+from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.codes.notation import CodeLike, load_code
+from qcc_sim.display import Table, Tabular
+
+CONNECTIVITIES = ("all", "line")
+MAX_EFFORT = 100
+MAX_ENCODER_QUBITS = 2048
+
+
+@dataclass(frozen=True, repr=False)
+class Encoder(Tabular):
+    """A Clifford circuit that takes k input qubits, with |0> on the others, into a code.
+
+    X and Z on `input_qubits[j]` become the code's `logical_xs[j]` and `logical_zs[j]`, up to
+    stabilizers, and every stabilizer is +1.
+
+    Attributes:
+        code: The code that it encodes.
+        connectivity: "all", or "line" if each gate joins qubits i and i + 1.
+        circuit: CX, CZ and one-qubit gates on the code's n qubits, with TICKs between layers.
+        input_qubits: Where each logical qubit goes in.
+        two_qubit_gates: The number of CX and CZ gates.
+        depth: The number of layers of CX and CZ gates.
+    """
+
+    code: StabilizerCode
+    connectivity: str
+    circuit: stim.Circuit = field(hash=False)
+    input_qubits: tuple[int, ...]
+    two_qubit_gates: int
+    depth: int
+
+    @property
+    def inverse(self) -> stim.Circuit:
+        """The circuit that un-encodes, leaving the syndrome on `syndrome_qubits`."""
+        return self.circuit.inverse()
+
+    @property
+    def syndrome_qubits(self) -> tuple[int, ...]:
+        """The n - k qubits that start in |0>, in ascending order."""
+        return tuple(sorted(set(range(self.code.n)) - set(self.input_qubits)))
+
+    @cached_property
+    def syndrome_map(self) -> Bits:
+        """The (n - k, n - k) matrix from readouts after `inverse` to the code's own syndrome.
+
+        Bit i of the syndrome is the parity of the `syndrome_qubits` that row i marks, read in Z.
+        """
+        return self._z_parts(self.code.stabilizers)
+
+    @cached_property
+    def observable_map(self) -> Bits:
+        """The (2k, n - k) matrix that completes a logical readout after `inverse`.
+
+        Logical X number j is X on `input_qubits[j]` times Z on the `syndrome_qubits` that row j
+        marks. Row k + j does the same for logical Z.
+        """
+        return self._z_parts([*self.code.logical_xs, *self.code.logical_zs])
+
+    def table(self) -> Table:
+        inputs = " ".join(map(str, self.input_qubits[:12])) + " ..." * (self.code.k > 12)
+        return Table(
+            ["encoder of", "connectivity", "two-qubit gates", "depth", "input qubits"],
+            [[self.code.name, self.connectivity, self.two_qubit_gates, self.depth, inputs]],
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Encoder of {self.code.name}, connectivity {self.connectivity!r}, "
+            f"{self.two_qubit_gates} two-qubit gates>"
+        )
+
+    def _z_parts(self, operators: list[stim.PauliString]) -> Bits:
+        tableau = self.inverse.to_tableau()
+        parts = np.array([tableau(operator).to_numpy()[1] for operator in operators])
+        return parts[:, list(self.syndrome_qubits)]
+
+
+def encoder(
+    code: CodeLike, *, connectivity: str = "all", effort: float = 1, seed: int = 0
+) -> Encoder:
+    """Return an encoder with few two-qubit gates."""
+    code = load_code(code)
+    whole_number("The number of qubits of an encoder", code.n, maximum=MAX_ENCODER_QUBITS)
+    connectivity = choice("connectivity", connectivity, CONNECTIVITIES)
+    effort = real_number("effort", effort, minimum=0, maximum=MAX_EFFORT)
+    seed = whole_number("seed", seed)
+    gates = direct.line_gates(code) if connectivity == "line" else direct.all_to_all_gates(code)
+    layers = assembly.layered(gates)
+    inverse, inputs = assembly.unencoder(code, layers)
+    return Encoder(code, connectivity, inverse.inverse(), inputs, len(gates), len(layers))
