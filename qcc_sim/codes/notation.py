@@ -12,6 +12,7 @@ from qcc_sim.codes.catalog import find_entry
 from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
 from qcc_sim.codes.cyclic import css_code, hermitian_code
 from qcc_sim.codes.generators import stabilizer_code
+from qcc_sim.codes.reed_solomon import reed_solomon_code
 from qcc_sim.errors import ArgumentError, FormatError, QccError
 from qcc_sim.files import PathLike, read_text
 
@@ -101,5 +102,6 @@ def _from_paulis(generators: str, *logicals: str) -> StabilizerCode:
 _FORMS: dict[str, tuple[str, tuple[int, ...], Callable[..., StabilizerCode]]] = {
     "hermitian": ("hermitian:N:G", (2,), hermitian_code),
     "css": ("css:N:G1 or css:N:G1:G2", (2, 3), css_code),
+    "rs": ("rs:M:K or rs:M:K:BASIS", (2, 3), reed_solomon_code),
     "paulis": ("paulis:S1,S2,... or paulis:S1,S2,...:XS:ZS", (1, 3), _from_paulis),
 }

@@ -1,0 +1,25 @@
+"""`qcc-sim info`: a code's parameters and burst limit."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import qcc_sim as qcc
+from qcc_sim.cli.options import Code, Json
+
+
+def command(
+    code: Code,
+    wrap: Annotated[bool, typer.Option(help="Count bursts that wrap around the ends.")] = True,
+    method: Annotated[
+        str, typer.Option(help="fast, or as a check: rank, algorithm-1 or algorithm-2.")
+    ] = "fast",
+    as_json: Json = False,
+) -> None:
+    """Show a code's burst limit, and two bursts just beyond it that it confuses.
+
+    Example: qcc-sim info 25,1
+    """
+    limit = qcc.burst_limit(code, wrap=wrap, method=method)
+    typer.echo(json.dumps(limit.to_dict(), indent=2) if as_json else limit)

@@ -1,0 +1,100 @@
+"""The rank test of `windows`, with the second window sliding so that no work is done twice."""
+
+import bisect
+from functools import cache
+
+import numpy as np
+
+from qcc_sim.algebra import packing
+from qcc_sim.algebra.intrinsics import trailing_zeros
+from qcc_sim.algebra.packing import Words
+from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.jit import kernel
+from qcc_sim.limits.collision import Collision
+from qcc_sim.limits.windows import Columns, undetected
+
+
+def x_columns(code: StabilizerCode) -> Columns:
+    """Return the columns that decide the limit of a CSS code whose two sides are the same."""
+    return Columns(code.syndrome_columns[::2], code.observable_columns[::2], per_qubit=1)
+
+
+def sliding_collision(columns: Columns, *, bound: int, period: int, wrap: bool) -> Collision:
+    """Return a shortest collision of a code whose limit is at most `bound`.
+
+    A shift by `period` qubits must map the code to itself.
+    """
+    n = columns.n
+    syndromes, flips = (
+        packing.to_words(part, max(part).bit_length())
+        for part in (columns.syndromes, columns.flips)
+    )
+    rows = np.hstack([syndromes, flips]).reshape(n, columns.per_qubit, -1)
+
+    @cache
+    def scan(start: int, length: int) -> tuple[bool, int]:
+        stop = start + n // 2 + length if wrap else n
+        shared, end = _scan(rows, syndromes.shape[1], start, length, stop)
+        return shared, end
+
+    def first_failure(start: int, known: int, *, logical: bool) -> int:
+        def fails(length: int) -> bool:
+            shared, end = scan(start, length)
+            return end >= 0 if logical else shared
+
+        if known == 1 or not fails(known - 1):
+            return known
+        return bisect.bisect_left(range(known - 1), True, lo=1, key=fails)
+
+    length = first_shared = bound + 2
+    first = 0
+    for start in range(period):
+        if (shorter := first_failure(start, length, logical=True)) < length:
+            first, length = start, shorter
+        first_shared = first_failure(start, min(first_shared, length), logical=False)
+    # The scan can end before the second window is whole; the two then touch.
+    second = max(scan(first, length)[1] + 1 - length, first + length)
+    found = undetected(columns, first, second, length)
+    return Collision(length, first_shared, next(bursts for _, bursts, logical in found if logical))
+
+
+@kernel
+def _scan(rows: Words, check_words: int, start: int, length: int, stop: int) -> tuple[bool, int]:
+    """Hold one window at `start`, and slide another from its end up to qubit `stop`.
+
+    Returns whether two bursts shared a syndrome, and the qubit at which the sliding window first
+    completed a logical operator, or -1.
+    """
+    # basis[p] has its lowest syndrome bit at p, and is a sum of columns that stay in the windows
+    # up to qubit expiry[p]. Of two rivals for p the longer-lived stays, so that the entries that
+    # have not expired always span the windows, and nothing needs to be taken out.
+    n, per_qubit, words = rows.shape
+    basis = np.empty((64 * check_words, words), np.uint64)
+    expiry = np.full(64 * check_words, -1)
+    vector = np.empty(words, np.uint64)
+    shared = False
+    if start + 2 * length > stop:
+        return shared, -1
+    for qubit in range(start, stop):
+        for part in range(per_qubit):
+            for i in range(words):
+                vector[i] = rows[qubit % n, part, i]
+            lasts = stop if qubit < start + length else qubit + length - 1
+            word = 0
+            while word < words:
+                if vector[word] == 0:
+                    word += 1
+                    continue
+                if word >= check_words:
+                    return True, qubit
+                pivot = 64 * word + trailing_zeros(vector[word])
+                if expiry[pivot] < lasts:
+                    for i in range(words):
+                        basis[pivot, i], vector[i] = vector[i], basis[pivot, i]
+                    expiry[pivot], lasts = lasts, expiry[pivot]
+                    if lasts < qubit:
+                        break
+                for i in range(words):
+                    vector[i] ^= basis[pivot, i]
+            shared |= word == words
+    return shared, -1
