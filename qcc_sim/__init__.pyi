@@ -6,6 +6,7 @@ from .codes.cyclic import hermitian_code as hermitian_code
 from .codes.generators import stabilizer_code as stabilizer_code
 from .codes.interleaving import interleave as interleave
 from .codes.notation import load_code as load_code
+from .codes.reed_solomon import reed_solomon_code as reed_solomon_code
 from .errors import ArgumentError as ArgumentError
 from .errors import CodeError as CodeError
 from .errors import FormatError as FormatError
@@ -13,3 +14,5 @@ from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import QccError as QccError
 from .errors import TooLargeError as TooLargeError
+from .limits.limit import BurstLimit as BurstLimit
+from .limits.limit import burst_limit as burst_limit
