@@ -7,6 +7,8 @@ from .codes.generators import stabilizer_code as stabilizer_code
 from .codes.interleaving import interleave as interleave
 from .codes.notation import load_code as load_code
 from .codes.reed_solomon import reed_solomon_code as reed_solomon_code
+from .decoders.decoder import Decoder as Decoder
+from .decoders.trapping import TrappingDecoder as TrappingDecoder
 from .errors import ArgumentError as ArgumentError
 from .errors import CodeError as CodeError
 from .errors import FormatError as FormatError
@@ -16,3 +18,9 @@ from .errors import QccError as QccError
 from .errors import TooLargeError as TooLargeError
 from .limits.limit import BurstLimit as BurstLimit
 from .limits.limit import burst_limit as burst_limit
+from .noise.bursts import IndependentBursts as IndependentBursts
+from .noise.bursts import SingleBurst as SingleBurst
+from .noise.channel import Channel as Channel
+from .noise.depolarizing import Depolarizing as Depolarizing
+from .noise.gilbert_elliott import GilbertElliott as GilbertElliott
+from .noise.rounds import Rounds as Rounds
