@@ -1,0 +1,117 @@
+"""What a decoder is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+import stim
+from numpy.typing import ArrayLike
+
+from qcc_sim.algebra import packing
+from qcc_sim.algebra.linear_map import LinearMap
+from qcc_sim.algebra.packing import Bytes, Words
+from qcc_sim.arguments import quoted
+from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.errors import ArgumentError
+
+_BYTES_IN_A_BLOCK = 2**16
+
+
+class Decoder(Protocol):
+    """A decoder of your own: any object with `decode`, or with `decode_batch` in its place.
+
+    `decode_batch(syndromes)` takes Stim's bit-packed detector rows and returns bit-packed flips
+    of the 2k observables. It is faster, but without corrections a result cannot tell exact shots
+    from degenerate ones. Either method must give the same answer to the same syndrome each time.
+
+    Optional attributes: `name`, for tables, and `settings`, any JSON value that differs whenever
+    the answers could. Result files use `settings` to tell whether earlier counts may be resumed.
+    """
+
+    def decode(self, syndrome: ArrayLike) -> stim.PauliString:
+        """Return a correction, given one bool for each detector."""
+
+
+class PauliDecoder(ABC):
+    """A decoder that finds a Pauli correction. Subclasses write `correct_words`.
+
+    Attributes:
+        name: What tables call the decoder.
+        note: What a result should say about how it decodes, if that is not what its name implies.
+        settings: Everything but the code on which its answers depend.
+        detector_count: The bits in a syndrome.
+    """
+
+    name: str
+    note = ""
+    settings: Any = None
+
+    def __init__(self, code: StabilizerCode, detector_count: int | None = None) -> None:
+        self.code = code
+        self.detector_count = detector_count or code.n - code.k
+
+    @abstractmethod
+    def correct_words(self, syndromes: Bytes) -> Words:
+        """`correct_batch` without checks, in whole words. Rows may be padded with zero bytes."""
+
+    def decode(self, syndrome: ArrayLike) -> stim.PauliString:
+        """Return the correction for one syndrome: a bool, or 0 or 1, for each detector."""
+        row = packing.pack(checked_syndrome(syndrome, self.detector_count))
+        (correction,) = packing.to_ints(self.correct_words(row[np.newaxis]))
+        return packing.to_pauli_string(correction, self.code.n)
+
+    def decode_batch(self, syndromes: ArrayLike) -> Bytes:
+        """Predict observable flips.
+
+        Args:
+            syndromes: uint8 of shape (shots, ceil(detectors / 8)), with detector i in bit i % 8 of
+                byte i // 8, as Stim gives with `bit_packed=True`.
+
+        Returns:
+            uint8 of shape (shots, ceil(2k / 8)), packed in the same way.
+        """
+        return self._in_blocks(syndromes, self._observable_flips, 2 * self.code.k)
+
+    def correct_batch(self, syndromes: ArrayLike) -> Bytes:
+        """Find corrections, for syndromes packed as for `decode_batch`.
+
+        Returns:
+            uint8 of shape (shots, ceil(2n / 8)), with X on qubit i in bit 2i and Z in bit 2i + 1.
+        """
+        return self._in_blocks(syndromes, lambda corrections: corrections, 2 * self.code.n)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name!r} for {self.code.name}>"
+
+    @cached_property
+    def _observable_flips(self) -> LinearMap:
+        return LinearMap(self.code.observable_columns, bits=2 * self.code.k)
+
+    def _in_blocks(
+        self, syndromes: ArrayLike, finish: Callable[[Words], Words], bits: int
+    ) -> Bytes:
+        rows, width = np.asarray(syndromes), packing.byte_count(self.detector_count)
+        if rows.dtype != np.uint8 or rows.ndim != 2 or rows.shape[1] != width:
+            raise ArgumentError(
+                f"Syndromes of {self.detector_count} bits must be bit-packed, as uint8 of shape "
+                f"(shots, {width}), not {rows.dtype} of shape {rows.shape}. Sample with "
+                "bit_packed=True, or use np.packbits(rows, axis=1, bitorder='little')."
+            )
+        answers = np.empty((len(rows), packing.byte_count(bits)), np.uint8)
+        size = max(_BYTES_IN_A_BLOCK // width, 256)
+        for start in range(0, len(rows), size):
+            words = finish(self.correct_words(rows[start : start + size]))
+            answers[start : start + size] = words.view(np.uint8)[:, : answers.shape[1]]
+        return answers
+
+
+def checked_syndrome(syndrome: ArrayLike, detector_count: int) -> packing.Bits:
+    bits = np.asarray(syndrome)
+    if bits.shape != (detector_count,) or not np.isin(bits, (0, 1)).all():
+        raise ArgumentError(
+            f"A syndrome is a list of {detector_count} bools, one for each detector, not "
+            f"{quoted(syndrome)}."
+        )
+    return bits.astype(np.bool_)
