@@ -34,7 +34,7 @@ class ReedSolomon:
     @property
     def length(self) -> int:
         """The number of symbols."""
-        return 2**self.m - 1
+        return (1 << self.m) - 1
 
     @property
     def redundancy(self) -> int:

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from qcc_sim.algebra import gf4
 from qcc_sim.algebra.polynomial import Poly
 from qcc_sim.codes.cyclic import Css, Hermitian
-from qcc_sim.limits.collision import Collision, shortest
+from qcc_sim.limits.collision import Collision
 
 # RATIO[x][y] is x / y in GF(4).
 RATIO = ((0, 0, 0, 0), (0, 1, 3, 2), (0, 2, 1, 3), (0, 3, 2, 1))
@@ -46,29 +46,30 @@ def sides(code: Hermitian | Css) -> list[Side]:
 
 
 def cyclic_collision(code: Hermitian | Css) -> Collision:
-    return shortest(*map(_side_collision, sides(code)))
-
-
-def _side_collision(side: Side) -> Collision:
     # Windows that overlap lie inside two that touch, so a pair counts only if it fits its offset.
-    pairs = sorted(
-        (length, offset, pair)
-        for offset, generators in enumerate(_shortest_generators(side.g, side.n // 2), start=1)
+    pairs = [
+        (length, offset, pair, side)
+        for side in sides(code)
+        for offset, generators in _shortest_generators(side.g, code.n // 2)
         for pair in generators
         if (length := (pair.bit_length() + 3) // 4) <= offset
-    )
-    annihilator = side.dual.reciprocal()
-    for length, offset, pair in pairs:
+    ]
+    pairs.sort(key=lambda entry: entry[0])
+    for length, offset, pair, side in pairs:
         first, second = _a_part(pair), _a_part(pair >> 2) << offset
-        product = (annihilator * (first + second)).vector
-        if product >> 2 * side.n != product & (1 << 2 * side.n) - 1:  # Not 0 mod x^n - 1.
+        if not _is_stabilizer(first + second, side):
             bursts = first.scaled(side.pauli).vector, second.scaled(side.pauli).vector
             return Collision(length, pairs[0][0], bursts)
     raise AssertionError("The two halves of g always collide.")
 
 
-def _shortest_generators(g: Poly, offsets: int) -> Iterator[tuple[int, int]]:
-    """Yield the two shortest generators for b = 1, 2, ..., `offsets`."""
+def _is_stabilizer(word: Poly, side: Side) -> bool:
+    product = (word * side.dual.reciprocal()).vector
+    return product >> 2 * side.n == product & (1 << 2 * side.n) - 1  # It is 0 mod x^n - 1.
+
+
+def _shortest_generators(g: Poly, last_offset: int) -> Iterator[tuple[int, tuple[int, int]]]:
+    """Yield each offset b > r/2 with its two shortest generators. Nearer bursts never collide."""
     ones = gf4.x_mask(2 * g.degree + 4)
     a_mask = ones // 5 * 3
 
@@ -80,8 +81,11 @@ def _shortest_generators(g: Poly, offsets: int) -> Iterator[tuple[int, int]]:
         times_w = z | (pair & ones ^ z) << 1
         return times_w if scalar == 2 else times_w ^ pair
 
-    low, high = 0b0101, g.stretched(2).vector
-    for _ in range(offsets):
+    # At any offset b, one basis is (x^b, 1) and g cut in two at x^b.
+    half = g.degree // 2
+    upper, lower = divmod(g.stretched(2).vector, 1 << 4 * half)
+    low, high = 1 << 4 * half | 0b0100, lower | upper << 2
+    for offset in range(half + 1, last_offset + 1):
         # Clear c_0 in one generator. Then (a, c/x) serves for b + 1, as does the other's (xa, c).
         pivot, other = (low, high) if low & 0b1100 else (high, low)
         other ^= scale(pivot, RATIO[other >> 2 & 3][pivot >> 2 & 3])
@@ -95,7 +99,7 @@ def _shortest_generators(g: Poly, offsets: int) -> Iterator[tuple[int, int]]:
             if (high_top - low_top) % 4:
                 break
             high ^= scale(low, RATIO[high >> high_top][low >> low_top]) << high_top - low_top
-        yield low, high
+        yield offset, (low, high)
 
 
 def _a_part(pair: int) -> Poly:

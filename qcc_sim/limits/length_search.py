@@ -1,0 +1,109 @@
+"""The best cyclic code for each k at one length, by branch and bound within a budget.
+
+Codes fall into groups by construction and degrees. The halves of a generator collide, so no limit
+in a group exceeds half its smaller degree. Groups take turns, and one drops out when all its codes
+are tried or its bound cannot beat the best code with its k.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from qcc_sim.limits import screening
+from qcc_sim.limits.family import CONSTRUCTIONS, Degrees, Family
+from qcc_sim.limits.query import FoundCode, Query, SearchResult
+from qcc_sim.limits.screening import SCORE_BASE
+
+# A turn starts short, so that hopeless groups drop out early, and stays short enough for Ctrl-C.
+_FIRST_TURN, _LONGEST_TURN = 64, 1 << 14
+_DEGENERACY = {None: screening.EITHER, False: screening.NONDEGENERATE, True: screening.DEGENERATE}
+
+
+@dataclass
+class _Group:
+    family: Family
+    degrees: Degrees
+    best_possible: int
+    tried: int = 0
+
+    @property
+    def k(self) -> int:
+        return self.family.n - sum(self.degrees)
+
+    @property
+    def untried(self) -> int:
+        return self.family.counts[self.degrees] - self.tried
+
+    def take_turn(self, steps: int, to_beat: int, degenerate: bool | None) -> tuple[int, int]:
+        family, count = self.family, self.family.counts[self.degrees]
+        stride = _golden_stride(count)
+        walk = self.tried * stride % count, stride, steps
+        self.tried += steps
+        sides = 2 if family.construction == "css" else 1
+        score, number = screening.best_code(
+            family.arrays, family.n, sides, self.degrees, walk, to_beat, _DEGENERACY[degenerate]
+        )
+        return score, number
+
+
+def families(n: int, query: Query) -> list[Family]:
+    return [Family(n, name) for name in CONSTRUCTIONS if query.construction in (None, name)]
+
+
+def code_count(searched: list[Family]) -> int:
+    return sum(sum(family.counts.values()) for family in searched)
+
+
+def search_length(n: int, query: Query, on_turn: Callable[[float], None]) -> SearchResult:
+    """Search one length. `on_turn` gets the share of the budget spent, and may raise to stop."""
+    searched = families(n, query)
+    groups = sorted(_groups(searched, query), key=lambda group: -group.best_possible)
+    to_beat = {group.k: SCORE_BASE * query.least_limit(n, group.k) - 1 for group in groups}
+    winners: dict[int, tuple[_Group, int]] = {}
+
+    def is_open(group: _Group) -> bool:
+        return group.untried > 0 and group.best_possible > to_beat[group.k]
+
+    spent, turn = 0, _FIRST_TURN
+    while (groups := list(filter(is_open, groups))) and spent < query.budget:
+        share = min(turn, max(1, (query.budget - spent) // len(groups)))
+        for group in filter(is_open, groups):
+            steps = min(share, group.untried, query.budget - spent)
+            to_beat[group.k], number = group.take_turn(steps, to_beat[group.k], query.degenerate)
+            if number >= 0:
+                winners[group.k] = group, number
+            spent += steps
+            on_turn(spent / query.budget)
+        turn = min(2 * turn, _LONGEST_TURN)
+
+    unsettled = {group.k for group in groups}
+    codes = tuple(
+        FoundCode(
+            n,
+            k,
+            *divmod(to_beat[k], SCORE_BASE),
+            proven_best=k not in unsettled,
+            exhaustive=not unsettled,
+            code=group.family.code(group.degrees, number).spec,
+        )
+        for k, (group, number) in sorted(winners.items())
+    )
+    return SearchResult(codes, {n: code_count(searched)}, (n,) if unsettled else ())
+
+
+def _groups(searched: list[Family], query: Query) -> Iterator[_Group]:
+    for family in searched:
+        for smaller, larger in family.counts:
+            k = family.n - smaller - larger
+            # Swapping X and Z keeps the limit, so half of the CSS groups are enough.
+            if smaller <= larger and query.min_k <= k <= (query.max_k or k):
+                best_possible = (SCORE_BASE + 1) * (smaller // 2) - bool(query.degenerate)
+                yield _Group(family, (smaller, larger), best_possible)
+
+
+def _golden_stride(count: int) -> int:
+    """Return a step that visits every number below `count` once, evenly spread from the start."""
+    stride = (math.isqrt(5 * count**2) - count) // 2
+    while math.gcd(stride, count) != 1:
+        stride += 1
+    return stride
