@@ -18,6 +18,9 @@ from .errors import QccError as QccError
 from .errors import TooLargeError as TooLargeError
 from .limits.limit import BurstLimit as BurstLimit
 from .limits.limit import burst_limit as burst_limit
+from .limits.query import FoundCode as FoundCode
+from .limits.query import SearchResult as SearchResult
+from .limits.search import search as search
 from .noise.bursts import IndependentBursts as IndependentBursts
 from .noise.bursts import SingleBurst as SingleBurst
 from .noise.channel import Channel as Channel
