@@ -1,5 +1,6 @@
 from .circuits.encoder import Encoder as Encoder
 from .circuits.encoder import encoder as encoder
+from .circuits.memory_circuit import memory_circuit as memory_circuit
 from .codes.code import StabilizerCode as StabilizerCode
 from .codes.cyclic import css_code as css_code
 from .codes.cyclic import hermitian_code as hermitian_code
@@ -8,6 +9,8 @@ from .codes.interleaving import interleave as interleave
 from .codes.notation import load_code as load_code
 from .codes.reed_solomon import reed_solomon_code as reed_solomon_code
 from .decoders.decoder import Decoder as Decoder
+from .decoders.maximum_likelihood import MaximumLikelihoodDecoder as MaximumLikelihoodDecoder
+from .decoders.multi_round import MultiRoundDecoder as MultiRoundDecoder
 from .decoders.trapping import TrappingDecoder as TrappingDecoder
 from .errors import ArgumentError as ArgumentError
 from .errors import CodeError as CodeError
