@@ -1,6 +1,7 @@
 from .circuits.encoder import Encoder as Encoder
 from .circuits.encoder import encoder as encoder
 from .circuits.memory_circuit import memory_circuit as memory_circuit
+from .circuits.syndrome import syndrome_circuit as syndrome_circuit
 from .codes.code import StabilizerCode as StabilizerCode
 from .codes.cyclic import css_code as css_code
 from .codes.cyclic import hermitian_code as hermitian_code
@@ -19,6 +20,16 @@ from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import QccError as QccError
 from .errors import TooLargeError as TooLargeError
+from .hardware.backends import BackendError as BackendError
+from .hardware.circuit import HardwareCircuit as HardwareCircuit
+from .hardware.circuit import hardware_circuit as hardware_circuit
+from .hardware.conversion import to_qiskit as to_qiskit
+from .hardware.decoding import decode_counts as decode_counts
+from .hardware.export import export_circuit as export_circuit
+from .hardware.forecast import forecast as forecast
+from .hardware.jobs import fetch as fetch
+from .hardware.jobs import submit as submit
+from .hardware.result import HardwareResult as HardwareResult
 from .limits.limit import BurstLimit as BurstLimit
 from .limits.limit import burst_limit as burst_limit
 from .limits.query import FoundCode as FoundCode
