@@ -13,7 +13,7 @@ OUT = Path(__file__).parent / "results" / "best_cyclic_codes.csv"
 
 def main() -> None:
     with progress_bar("Searching") as progress:
-        result = qcc.search(255, budget=12_000_000, out=OUT, progress=progress)
+        result = qcc.search(255, budget=100_000_000, out=OUT, progress=progress)
     print("\n".join(result.table().notes))
 
 

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 
 from qcc_sim.algebra import gf4
+from qcc_sim.algebra.factors import nearby_divisors
 from qcc_sim.algebra.polynomial import Poly
 from qcc_sim.arguments import whole_number
 from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
 from qcc_sim.codes.polynomial_text import CoefficientOrder, PolyLike, to_polynomial
 from qcc_sim.errors import CodeError
+
+# Beyond this, looking for the nearest divisor would hold up the error message.
+_MAX_HINT_LENGTH = 255
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,10 @@ def hermitian_code(n: int, g: PolyLike, *, order: CoefficientOrder | None = None
     stim.PauliString("+XYYX_")
     """
     n = whole_number("n", n, minimum=2, maximum=MAX_QUBITS)
-    g = to_polynomial(g, order).monic()
-    check = _parity_check("g", g, n, field=4).conjugate()
+    g = to_polynomial(g, order)
+    _check_divides("g", g, n, field=4)
+    g = g.monic()
+    check = _parity_check(g, n).conjugate()
     if check % g:
         raise CodeError(
             f"The code of g = {g} is not dual-containing: it does not hold its Hermitian dual, "
@@ -70,8 +76,9 @@ def css_code(
     n = whole_number("n", n, minimum=2, maximum=MAX_QUBITS)
     g1 = to_polynomial(g1, order)
     g2 = g1 if g2 is None else to_polynomial(g2, order)
-    z_check = _parity_check("g1", g1, n, field=2)
-    x_check = _parity_check("g2", g2, n, field=2)
+    _check_divides("g1", g1, n, field=2)
+    _check_divides("g2", g2, n, field=2)
+    z_check, x_check = _parity_check(g1, n), _parity_check(g2, n)
     if x_check % g1:
         raise CodeError(
             f"The pair g1 = {g1}, g2 = {g2} is not dual-containing: the code of g1 does not hold "
@@ -82,12 +89,36 @@ def css_code(
     return _cyclic_code(checks, Css(n, g1, g2))
 
 
-def _parity_check(name: str, g: Poly, n: int, *, field: int) -> Poly:
-    """Return the first row of the parity-check matrix: h = (x^n - 1)/g, reversed."""
+def _check_divides(name: str, g: Poly, n: int, *, field: int) -> None:
     if field == 2 and not g.is_binary:
         raise CodeError(f"A CSS code needs binary polynomials, but {name} = {g} is not binary.")
     if not g or Poly.modulus(n) % g:
-        raise CodeError(f"{name} = {g} does not divide x^{n} - 1 over GF({field}).")
+        hint = _nearest_divisors(g, n, field) if g and g.degree < n <= _MAX_HINT_LENGTH else ""
+        raise CodeError(f"{name} = {g} does not divide x^{n} - 1 over GF({field}).{hint}")
+
+
+def _nearest_divisors(g: Poly, n: int, field: int) -> str:
+    """Name the divisors that a slip of one or two terms would explain, likeliest first."""
+
+    def distance(divisor: Poly) -> tuple[int, bool, bool]:
+        gives_no_code = field == 4 and bool(_parity_check(divisor, n).conjugate() % divisor)
+        return gf4.weight((divisor + g).vector), gives_no_code, divisor.degree != g.degree
+
+    divisors = [divisor for divisor in nearby_divisors(g, n, field) if divisor.degree > 0]
+    if not divisors:
+        return ""
+    distances = {divisor: distance(divisor) for divisor in divisors}
+    least = min(distances.values())
+    nearest = sorted((d for d in divisors if distances[d] == least), key=lambda d: d.vector)
+    terms = "one term" if least[0] == 1 else "two terms"
+    if len(nearest) == 1:
+        return f" The nearest divisor differs in {terms}: {nearest[0]}."
+    more = f", or {len(nearest) - 3} more" if len(nearest) > 3 else ""
+    return f" The nearest divisors differ in {terms}: {', or '.join(map(str, nearest[:3]))}{more}."
+
+
+def _parity_check(g: Poly, n: int) -> Poly:
+    """Return the first row of the parity-check matrix: h = (x^n - 1)/g, reversed."""
     return (Poly.modulus(n) // g).reciprocal() % Poly.modulus(n)
 
 

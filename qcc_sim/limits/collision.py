@@ -14,9 +14,3 @@ class Collision:
     length: int
     first_shared: int
     bursts: tuple[int, int]
-
-
-def shortest(*collisions: Collision) -> Collision:
-    """Combine the results for the two sides of a CSS code."""
-    best = min(collisions, key=lambda collision: collision.length)
-    return Collision(best.length, min(each.first_shared for each in collisions), best.bursts)

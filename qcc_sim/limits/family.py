@@ -18,8 +18,6 @@ from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.algebra.polynomial import Poly
 from qcc_sim.codes.cyclic import Css, Hermitian
 
-CONSTRUCTIONS = ("hermitian", "css")
-
 Degrees = tuple[int, int]
 Option = tuple[Poly, Poly]
 

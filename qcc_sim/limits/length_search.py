@@ -9,8 +9,9 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from qcc_sim.codes.filters import CONSTRUCTIONS, Filters
 from qcc_sim.limits import screening
-from qcc_sim.limits.family import CONSTRUCTIONS, Degrees, Family
+from qcc_sim.limits.family import Degrees, Family
 from qcc_sim.limits.query import FoundCode, Query, SearchResult
 from qcc_sim.limits.screening import SCORE_BASE
 
@@ -46,8 +47,8 @@ class _Group:
         return score, number
 
 
-def families(n: int, query: Query) -> list[Family]:
-    return [Family(n, name) for name in CONSTRUCTIONS if query.construction in (None, name)]
+def families(n: int, filters: Filters) -> list[Family]:
+    return [Family(n, name) for name in CONSTRUCTIONS if filters.construction in (None, name)]
 
 
 def code_count(searched: list[Family]) -> int:
@@ -56,9 +57,10 @@ def code_count(searched: list[Family]) -> int:
 
 def search_length(n: int, query: Query, on_turn: Callable[[float], None]) -> SearchResult:
     """Search one length. `on_turn` gets the share of the budget spent, and may raise to stop."""
-    searched = families(n, query)
-    groups = sorted(_groups(searched, query), key=lambda group: -group.best_possible)
-    to_beat = {group.k: SCORE_BASE * query.least_limit(n, group.k) - 1 for group in groups}
+    filters = query.filters
+    searched = families(n, filters)
+    groups = sorted(_groups(searched, filters), key=lambda group: -group.best_possible)
+    to_beat = {group.k: SCORE_BASE * filters.least_limit(n, group.k) - 1 for group in groups}
     winners: dict[int, tuple[_Group, int]] = {}
 
     def is_open(group: _Group) -> bool:
@@ -69,7 +71,7 @@ def search_length(n: int, query: Query, on_turn: Callable[[float], None]) -> Sea
         share = min(turn, max(1, (query.budget - spent) // len(groups)))
         for group in filter(is_open, groups):
             steps = min(share, group.untried, query.budget - spent)
-            to_beat[group.k], number = group.take_turn(steps, to_beat[group.k], query.degenerate)
+            to_beat[group.k], number = group.take_turn(steps, to_beat[group.k], filters.degenerate)
             if number >= 0:
                 winners[group.k] = group, number
             spent += steps
@@ -91,13 +93,13 @@ def search_length(n: int, query: Query, on_turn: Callable[[float], None]) -> Sea
     return SearchResult(codes, {n: code_count(searched)}, (n,) if unsettled else ())
 
 
-def _groups(searched: list[Family], query: Query) -> Iterator[_Group]:
+def _groups(searched: list[Family], filters: Filters) -> Iterator[_Group]:
     for family in searched:
         for smaller, larger in family.counts:
             k = family.n - smaller - larger
             # Swapping X and Z keeps the limit, so half of the CSS groups are enough.
-            if smaller <= larger and query.min_k <= k <= (query.max_k or k):
-                best_possible = (SCORE_BASE + 1) * (smaller // 2) - bool(query.degenerate)
+            if smaller <= larger and filters.allows_k(k):
+                best_possible = (SCORE_BASE + 1) * (smaller // 2) - bool(filters.degenerate)
                 yield _Group(family, (smaller, larger), best_possible)
 
 

@@ -12,11 +12,14 @@ from qcc_sim.codes.cyclic import Css, Hermitian
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.codes.reed_solomon import ReedSolomon
 from qcc_sim.display import Table, Tabular
+from qcc_sim.errors import ArgumentError, TooLargeError
 from qcc_sim.limits.collision import Collision
 from qcc_sim.limits.cyclic import cyclic_collision
-from qcc_sim.limits.windows import Columns, rank_collision
+from qcc_sim.limits.paper import algorithm_1, algorithm_2
+from qcc_sim.limits.windows import rank_collision
 
-METHODS = ("fast", "rank")
+METHODS = ("fast", "rank", "algorithm-1", "algorithm-2")
+MAX_PLAIN_QUBITS = 511
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,17 +101,17 @@ def burst_limit(code: CodeLike, *, wrap: bool = True, method: str = "fast") -> B
         wrap: Whether a burst may run from the last qubit on to the first. It makes no difference
             to cyclic codes and Reed-Solomon images.
         method: "fast" uses whatever structure the code has. The others are slow, plain checks
-            on it: "rank" is the definition.
+            on it: "rank" is the definition, "algorithm-1" is Fan and Hsieh's for cyclic codes,
+            and "algorithm-2" is theirs for Reed-Solomon codes.
 
     >>> burst_limit("25,1")
     <BurstLimit of [[25,1]]: length=6, nondegenerate_length=5, reiger_gap=0>
     """
     code, wrap = load_code(code), flag("wrap", wrap)
-    match choice("method", method, METHODS):
-        case "fast":
-            found = _fast_collision(code, wrap)
-        case _:
-            found = rank_collision(code, wrap=wrap)
+    method = choice("method", method, METHODS)
+    found = (
+        _fast_collision(code, wrap) if method == "fast" else _plain_collision(code, wrap, method)
+    )
     first, second = (packing.to_pauli_string(burst, code.n) for burst in found.bursts)
     return BurstLimit(code, wrap, found.length - 1, found.first_shared - 1, (first, second))
 
@@ -117,14 +120,28 @@ def _fast_collision(code: StabilizerCode, wrap: bool) -> Collision:
     if isinstance(code.construction, Hermitian | Css):
         return cyclic_collision(code.construction)
 
-    from qcc_sim.limits.sliding import sliding_collision, x_columns  # Loads numba.
+    from qcc_sim.limits.sliding import sliding_collision  # Loads numba.
 
-    bound = (code.n - code.k) // 4
-    if isinstance(code.construction, ReedSolomon):
-        return sliding_collision(
-            x_columns(code), bound=bound, period=code.construction.m, wrap=True
+    return sliding_collision(code, wrap=wrap)
+
+
+def _plain_collision(code: StabilizerCode, wrap: bool, method: str) -> Collision:
+    if method == "algorithm-2":
+        if isinstance(code.construction, ReedSolomon):
+            return algorithm_2(code.construction)
+        raise ArgumentError(f"algorithm-2 needs a Reed-Solomon code, which {code.name} is not.")
+    if code.n > MAX_PLAIN_QUBITS:
+        raise TooLargeError(
+            f"The method {method} takes at most {MAX_PLAIN_QUBITS} qubits, not {code.n}. "
+            "The default method gives the same limit."
         )
-    return sliding_collision(Columns.of(code), bound=bound, period=code.n, wrap=wrap)
+    if method == "rank":
+        return rank_collision(code, wrap=wrap)
+    if isinstance(code.construction, Hermitian | Css):
+        return algorithm_1(code.construction)
+    raise ArgumentError(
+        f"algorithm-1 needs a cyclic code given by its polynomials, which {code.name} is not."
+    )
 
 
 def _sparse(burst: stim.PauliString) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from qcc_sim.codes.filters import Filters
 from qcc_sim.display import Table, Tabular
 
 
@@ -10,19 +11,8 @@ from qcc_sim.display import Table, Tabular
 class Query:
     """The settings that decide a length's result. `search` describes them."""
 
-    min_k: int
-    max_k: int | None
-    min_limit: int
-    max_gap: int | None
-    construction: str | None
-    degenerate: bool | None
+    filters: Filters
     budget: int
-
-    def least_limit(self, n: int, k: int) -> int:
-        """Return the limit that an [[n, k]] code must reach."""
-        if self.max_gap is None:
-            return self.min_limit
-        return max(self.min_limit, -((self.max_gap - n + k) // 4))
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
 from contextlib import closing
 
-from qcc_sim.arguments import choice, flag, whole_number, worker_count
+from qcc_sim.arguments import flag, whole_number, worker_count
+from qcc_sim.codes.filters import Filters
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike, check_output
-from qcc_sim.limits.family import CONSTRUCTIONS
 from qcc_sim.limits.length_search import code_count, families, search_length
 from qcc_sim.limits.query import FoundCode, Query, SearchResult
 from qcc_sim.limits.search_file import read_lengths, write_lengths
@@ -28,7 +28,7 @@ def search(
     max_gap: int | None = None,
     construction: str | None = None,
     degenerate: bool | None = None,
-    budget: int = 5_000_000,
+    budget: float = 5_000_000,
     out: PathLike | None = None,
     overwrite: bool = False,
     workers: int | None = None,
@@ -59,16 +59,8 @@ def search(
     [(5, 1, 1), (13, 1, 3), (15, 3, 3)]
     """
     lengths = _lengths(min_n, max_n, flag("even", even))
-    min_k = whole_number("min_k", min_k, minimum=1)
-    query = Query(
-        min_k,
-        None if max_k is None else whole_number("max_k", max_k, minimum=min_k),
-        whole_number("min_limit", min_limit, maximum=MAX_SEARCH_LENGTH),
-        None if max_gap is None else whole_number("max_gap", max_gap),
-        None if construction is None else choice("construction", construction, CONSTRUCTIONS),
-        None if degenerate is None else flag("degenerate", degenerate),
-        whole_number("budget", budget, minimum=1),
-    )
+    filters = Filters.checked(min_k, max_k, min_limit, max_gap, construction, degenerate)
+    query = Query(filters, whole_number("budget", budget, minimum=1))
     workers = worker_count(workers)
     overwrite = flag("overwrite", overwrite)
     path = None if out is None else check_output(out, overwrite=True)
@@ -105,7 +97,7 @@ def _lengths(min_n: int, max_n: int, even: bool) -> list[int]:
 
 def _stored(n: int, codes: tuple[FoundCode, ...], query: Query) -> SearchResult:
     sampled = () if codes and codes[0].exhaustive else (n,)
-    return SearchResult(codes, {n: code_count(families(n, query))}, sampled)
+    return SearchResult(codes, {n: code_count(families(n, query.filters))}, sampled)
 
 
 def _run(

@@ -100,5 +100,5 @@ def _checked_code(row: dict[str, str]) -> FoundCode:
 
 
 def _settings(query: Query) -> str:
-    values = dataclasses.asdict(query).items()
+    values = {**dataclasses.asdict(query.filters), "budget": query.budget}.items()
     return " ".join(f"{name}={value}" for name, value in values if value is not None).lower()

@@ -5,26 +5,22 @@ from functools import cache
 
 import numpy as np
 
-from qcc_sim.algebra import packing
+from qcc_sim.algebra import gf2, gf4, packing
 from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Words
 from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.codes.reed_solomon import ReedSolomon
 from qcc_sim.jit import kernel
 from qcc_sim.limits.collision import Collision
 from qcc_sim.limits.windows import Columns, undetected
 
 
-def x_columns(code: StabilizerCode) -> Columns:
-    """Return the columns that decide the limit of a CSS code whose two sides are the same."""
-    return Columns(code.syndrome_columns[::2], code.observable_columns[::2], per_qubit=1)
-
-
-def sliding_collision(columns: Columns, *, bound: int, period: int, wrap: bool) -> Collision:
-    """Return a shortest collision of a code whose limit is at most `bound`.
-
-    A shift by `period` qubits must map the code to itself.
-    """
-    n = columns.n
+def sliding_collision(code: StabilizerCode, *, wrap: bool) -> Collision:
+    """Return a shortest collision of any stabilizer code."""
+    n, columns = code.n, Columns.of(code)
+    if isinstance(code.construction, ReedSolomon):
+        # Its two sides are alike, and a shift by whole symbols unwraps any two windows.
+        columns, wrap = Columns(columns.syndromes[::2], columns.flips[::2], per_qubit=1), True
     syndromes, flips = (
         packing.to_words(part, max(part).bit_length())
         for part in (columns.syndromes, columns.flips)
@@ -46,9 +42,9 @@ def sliding_collision(columns: Columns, *, bound: int, period: int, wrap: bool) 
             return known
         return bisect.bisect_left(range(known - 1), True, lo=1, key=fails)
 
-    length = first_shared = bound + 2
+    length = first_shared = (n - code.k) // 4 + 2  # Just above what the Reiger bound allows.
     first = 0
-    for start in range(period):
+    for start in range(_period(code) if wrap else n):
         if (shorter := first_failure(start, length, logical=True)) < length:
             first, length = start, shorter
         first_shared = first_failure(start, min(first_shared, length), logical=False)
@@ -56,6 +52,17 @@ def sliding_collision(columns: Columns, *, bound: int, period: int, wrap: bool) 
     second = max(scan(first, length)[1] + 1 - length, first + length)
     found = undetected(columns, first, second, length)
     return Collision(length, first_shared, next(bursts for _, bursts, logical in found if logical))
+
+
+def _period(code: StabilizerCode) -> int:
+    """Return the least cyclic shift that maps the stabilizers to themselves, signs aside."""
+    span = gf2.Span(code.checks)
+    return next(
+        shift
+        for shift in range(1, code.n + 1)
+        if code.n % shift == 0
+        and all(span.solve(gf4.rotate(check, shift, code.n)) for check in code.checks)
+    )
 
 
 @kernel
@@ -73,7 +80,7 @@ def _scan(rows: Words, check_words: int, start: int, length: int, stop: int) -> 
     expiry = np.full(64 * check_words, -1)
     vector = np.empty(words, np.uint64)
     shared = False
-    if start + 2 * length > stop:
+    if start + 2 * length > stop:  # The windows from an earlier start cover these qubits.
         return shared, -1
     for qubit in range(start, stop):
         for part in range(per_qubit):

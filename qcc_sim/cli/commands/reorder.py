@@ -1,0 +1,23 @@
+"""`qcc-sim reorder`: the best order of a Reed-Solomon basis."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import qcc_sim as qcc
+from qcc_sim.cli.options import Json
+from qcc_sim.cli.progress import progress_bar
+
+
+def command(
+    code: Annotated[str, typer.Argument(metavar="CODE", help="rs:M:K or rs:M:K:BASIS.")],
+    as_json: Json = False,
+) -> None:
+    """Find the order of a Reed-Solomon code's basis that gives the longest burst limit.
+
+    Example: qcc-sim reorder rs:6:33
+    """
+    with progress_bar("Ruling out orders") as progress:
+        limit = qcc.best_basis_order(code, progress=progress)
+    typer.echo(json.dumps(limit.to_dict(), indent=2) if as_json else limit)

@@ -1,0 +1,54 @@
+"""`qcc-sim search`: the best cyclic code for each n and k."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import qcc_sim as qcc
+from qcc_sim.cli import code_filters
+from qcc_sim.cli.options import Overwrite, Workers
+from qcc_sim.cli.progress import progress_bar
+
+
+def command(
+    max_n: Annotated[int, typer.Option(help="Most qubits, up to 255.")] = 99,
+    min_n: code_filters.MinN = 3,
+    even: Annotated[bool, typer.Option("--even", help="Search even lengths too.")] = False,
+    min_k: code_filters.MinK = 1,
+    max_k: code_filters.MaxK = None,
+    min_limit: code_filters.MinLimit = 1,
+    max_gap: code_filters.MaxGap = None,
+    construction: code_filters.Construction = None,
+    degenerate: code_filters.Degenerate = None,
+    budget: Annotated[
+        float, typer.Option(metavar="CODES", help="Most codes to try at one length.")
+    ] = 5_000_000,
+    out: Annotated[
+        Path | None, typer.Option(help="CSV file to write. The same search resumes from it.")
+    ] = None,
+    overwrite: Overwrite = False,
+    workers: Workers = None,
+) -> None:
+    """Find the Hermitian or CSS cyclic code with the longest burst limit for each n and k.
+
+    Example: qcc-sim search --max-n 99 --max-gap 2 --out codes.csv
+    """
+    with progress_bar("Searching") as progress:
+        result = qcc.search(
+            max_n,
+            min_n=min_n,
+            even=even,
+            min_k=min_k,
+            max_k=max_k,
+            min_limit=min_limit,
+            max_gap=max_gap,
+            construction=construction,
+            degenerate=degenerate,
+            budget=budget,
+            out=out,
+            overwrite=overwrite,
+            workers=workers,
+            progress=progress,
+        )
+    typer.echo(result)
