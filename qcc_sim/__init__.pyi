@@ -2,6 +2,9 @@ from .circuits.encoder import Encoder as Encoder
 from .circuits.encoder import encoder as encoder
 from .circuits.memory_circuit import memory_circuit as memory_circuit
 from .circuits.syndrome import syndrome_circuit as syndrome_circuit
+from .codes.catalog import CatalogEntry as CatalogEntry
+from .codes.catalog import CodeList as CodeList
+from .codes.catalog import list_codes as list_codes
 from .codes.code import StabilizerCode as StabilizerCode
 from .codes.cyclic import css_code as css_code
 from .codes.cyclic import hermitian_code as hermitian_code
@@ -30,6 +33,7 @@ from .hardware.forecast import forecast as forecast
 from .hardware.jobs import fetch as fetch
 from .hardware.jobs import submit as submit
 from .hardware.result import HardwareResult as HardwareResult
+from .limits.basis_order import best_basis_order as best_basis_order
 from .limits.limit import BurstLimit as BurstLimit
 from .limits.limit import burst_limit as burst_limit
 from .limits.query import FoundCode as FoundCode
