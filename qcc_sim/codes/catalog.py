@@ -90,7 +90,7 @@ def list_codes(
     """Return the catalog's codes that pass the filters, which mean the same as in `search`.
 
     >>> list_codes(min_limit=8, min_k=4, max_n=50)
-    <CodeList 45,8 45,9>
+    <CodeList 45,7 45,8 45,9>
     """
     wanted = Filters.checked(min_k, max_k, min_limit, max_gap, construction, degenerate)
     min_n = whole_number("min_n", min_n)

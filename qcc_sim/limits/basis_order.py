@@ -40,10 +40,8 @@ def best_basis_order(
         )
     field = gf2m.field(given.m)
     orders = np.array(list(itertools.permutations(given.basis)))
-    first_bits, last_bits = (
-        _first_bits(field, orders),
-        given.m - 1 - _first_bits(field, orders[:, ::-1]),
-    )
+    first_bits = _first_bits(field, orders)
+    last_bits = given.m - 1 - _first_bits(field, orders[:, ::-1])
 
     def lengths(burst: stim.PauliString, order: Integers) -> NDArray[np.int16]:
         """Return the length of each multiple of a burst (a row) under each order (a column)."""
@@ -52,7 +50,7 @@ def best_basis_order(
             return np.zeros((1, 1), np.int16)
         heads, tails = field.product[[symbols[0], symbols[-1]], 1:]
         inside = np.int16((len(symbols) - 1) * given.m + 1)
-        return inside + last_bits[tails] - first_bits[heads]
+        return np.asarray(inside + last_bits[tails] - first_bits[heads])
 
     caps = np.full(len(orders), code.n)
     tried: dict[int, BurstLimit] = {}
