@@ -4,6 +4,7 @@ import html
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 
 @dataclass(frozen=True)
@@ -53,13 +54,18 @@ class Tabular(ABC):
         return self.table()._repr_html_()
 
 
+def rounded(number: int) -> str:
+    """Show a count in full, or to three digits if it is astronomical."""
+    return f"{number:,}" if abs(number) < 10**18 else f"{Decimal(number):.2e}"
+
+
 def _text(cell: object) -> str:
     if cell is None:
         return "-"
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, int):
-        return f"{cell:,}"
+        return rounded(cell)
     if isinstance(cell, float):
         return f"{cell:.4g}"
     return "".join(letter if letter.isprintable() else " " for letter in str(cell))

@@ -1,5 +1,6 @@
 """A GF(2) matrix applied to many packed rows at once."""
 
+import hashlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -31,6 +32,17 @@ class LinearMap:
         images = np.empty((len(rows), self._tables.shape[2]), np.uint64)
         _look_up(self._tables, np.ascontiguousarray(rows).view(np.uint8), images)
         return images
+
+
+def fingerprint_columns(bits: int) -> list[int]:
+    """Return the columns of a fixed linear map from `bits` bits to one word.
+
+    Up to 64 bits it is the identity. Beyond, two given vectors collide with probability 2^-64.
+    """
+    if bits <= 64:
+        return [1 << bit for bit in range(bits)]
+    digests = (hashlib.sha256(b"%d" % bit).digest() for bit in range(bits))
+    return [int.from_bytes(digest[:8], "little") for digest in digests]
 
 
 @kernel

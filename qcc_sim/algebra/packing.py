@@ -49,6 +49,18 @@ def pack(rows: NDArray[Any]) -> Bytes:
     return np.packbits(rows, axis=-1, bitorder="little")
 
 
+def pack_words(rows: NDArray[Any]) -> Words:
+    """Pack rows of zeros and ones into words."""
+    return whole_words(pack(rows))
+
+
+def whole_words(rows: Bytes) -> Words:
+    """Return packed rows as words, padding them with zero bytes if need be."""
+    if rows.shape[1] % 8:
+        rows = np.pad(rows, [(0, 0), (0, -rows.shape[1] % 8)])
+    return np.ascontiguousarray(rows).view(np.uint64)
+
+
 def unpack(rows: NDArray[Any], bits: int) -> Bits:
     """Unpack the first `bits` bits of rows of packed bytes or words."""
     data = np.ascontiguousarray(rows).view(np.uint8)

@@ -31,17 +31,17 @@ def feedback(lead: u32, x_tap: u32, z_tap: u32) -> u32:
 
 
 @inlined
-def shift(registers: HalfWords, stages: int, taps: HalfWords, leads: HalfWords) -> None:
-    """Shift every register once, leaving the symbols that dropped out in `leads`."""
+def shift(registers: HalfWords, stages: int, taps: HalfWords, count: int, leads: HalfWords) -> None:
+    """Shift every register once more after `count` shifts, leaving what dropped out in `leads`."""
     last, top_bit = len(registers) - 1, u32(2 * (stages - 1) & 31)
     for lane in range(len(leads)):
         leads[lane] = registers[last, lane] >> top_bit
     for piece in range(last, 0, -1):
-        x_tap, z_tap = taps[0, piece], taps[1, piece]
+        x_tap, z_tap = taps[count, 0, piece], taps[count, 1, piece]
         here, below = registers[piece], registers[piece - 1]
         for lane in range(len(leads)):
             here[lane] = (here[lane] << 2 | below[lane] >> 30) ^ feedback(leads[lane], x_tap, z_tap)
-    x_tap, z_tap = taps[0, 0], taps[1, 0]
+    x_tap, z_tap = taps[count, 0, 0], taps[count, 1, 0]
     for lane in range(len(leads)):
         registers[0, lane] = registers[0, lane] << 2 ^ feedback(leads[lane], x_tap, z_tap)
 
@@ -74,7 +74,7 @@ def place(
         at = 2 * (bottom - np.int64(shifts[lane]))
         at += bits if at < 0 else 0
         for piece in range(len(registers)):
-            fitting = min(bits - at, 32)
+            fitting = min(bits - int(at), 32)
             value, room = np.uint64(registers[piece, lane]), np.uint64(fitting)
             corrections[lane, 0] ^= value >> room
             xor_field(corrections, lane, at, value ^ value >> room << room)

@@ -148,4 +148,4 @@ def _sweep_wide(
                 best_states[lane] = best
                 piece_guards[lane] = u32(u32(lowest_stage(best) << 2) - 1) & unmarked
                 open_below[lane] = u32(0) if best else unmarked
-        shift(registers, stages, taps[count], leads)
+        shift(registers, stages, taps, count, leads)

@@ -119,7 +119,7 @@ class GilbertElliott(BasicChannel):
 
     @property
     def _stationary(self) -> Floats:
-        return np.array([self.recovery, self.p]) * (1 / (self.p + self.recovery))
+        return np.array([share / (self.p + self.recovery) for share in (self.recovery, self.p)])
 
     @property
     def _steps(self) -> Floats:

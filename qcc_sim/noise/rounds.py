@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
-from qcc_sim.arguments import probability, whole_number
+from qcc_sim.arguments import choice, probability, whole_number
 from qcc_sim.errors import ArgumentError
 from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.depolarizing import Depolarizing
@@ -29,6 +29,8 @@ class Rounds:
         reset_noise: The probability that a reset leaves the orthogonal state.
         idle_noise: The probability that a qubit depolarizes in a layer in which it waits.
             Both default to `gate_noise`.
+        gate_order: "searched" orders each stabilizer's gates so that few single faults look
+            alike. "ascending" takes its qubits in turn.
 
     >>> Rounds(10, readout=0.01)
     Rounds(10, readout=0.01)
@@ -40,10 +42,12 @@ class Rounds:
     gate_noise: float | None = None
     reset_noise: float | None = None
     idle_noise: float | None = None
+    gate_order: str = "searched"
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
-            "count": whole_number("rounds", self.count, minimum=1, maximum=MAX_ROUNDS)
+            "count": whole_number("rounds", self.count, minimum=1, maximum=MAX_ROUNDS),
+            "gate_order": choice("gate_order", self.gate_order, ["searched", "ascending"]),
         }
         if isinstance(self.readout, Mapping):
             checked["readout"] = channel_from_dict(self.readout)
@@ -73,7 +77,12 @@ class Rounds:
         return vars(self) | {"readout": readout}
 
     def __repr__(self) -> str:
-        defaults = {"readout": 0, "reset_noise": self.gate_noise, "idle_noise": self.gate_noise}
+        defaults: dict[str, object] = {
+            "readout": 0,
+            "reset_noise": self.gate_noise,
+            "idle_noise": self.gate_noise,
+        }
+        defaults["gate_order"] = Rounds.gate_order
         options = [f"{k}={v!r}" for k, v in vars(self).items() if v != defaults.get(k)]
         return f"Rounds({', '.join([str(self.count), *options[1:]])})"
 
