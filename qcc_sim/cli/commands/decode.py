@@ -1,0 +1,45 @@
+"""`qcc-sim decode`: counts back to syndromes, corrections and a logical error rate."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import qcc_sim as qcc
+from qcc_sim.cli import hardware_options as shared
+from qcc_sim.cli.options import Json, Overwrite
+from qcc_sim.files import check_output, write_file
+
+
+def command(
+    results: Annotated[
+        Path,
+        typer.Argument(
+            metavar="RESULTS",
+            help="The file that submit wrote, counts as JSON or CSV, or a saved Sampler result.",
+        ),
+    ],
+    manifest: Annotated[
+        Path | None, typer.Option(help="The manifest that was exported beside the circuit.")
+    ] = None,
+    decoder: shared.Decoder = "trapping",
+    p: shared.BurstP = None,
+    max_length: shared.MaxLength = None,
+    syndromes: shared.Syndromes = 8,
+    out: Annotated[Path | None, typer.Option(help="A CSV file for all the syndromes.")] = None,
+    as_json: Json = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Decode counts: syndromes, corrections and the logical error rate, beside a bare qubit's.
+
+    The ml decoders assume the burst that --p and --max-length describe.
+
+    Example: qcc-sim decode counts.json --manifest memory.manifest.json
+    """
+    if out:
+        check_output(out, overwrite=overwrite)
+    noise = shared.burst_channel(p, max_length)
+    result = qcc.decode_counts(results, manifest, decoder=decoder, noise=noise)
+    if out:
+        write_file(out, result.syndrome_csv(), overwrite=overwrite)
+    shared.show_result(result, as_json=as_json, syndromes=syndromes)

@@ -1,0 +1,128 @@
+"""Files of counts, and of manifests, as JSON, as Python prints them, or as a table."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qcc_sim.arguments import quoted
+from qcc_sim.errors import FormatError
+from qcc_sim.files import PathLike, read_text
+
+_QUOTES = str.maketrans("'‘’“”\u00a0", '""""" ')
+_SEPARATORS = re.compile(r"[,;:|\t]")
+_KEY = re.compile(r"0[xX][0-9a-fA-F_]+|(0[bB])?[01][01_ ]*")
+_SPOILED_KEY = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
+_NUMPY_NUMBER = re.compile(r"(?:np|numpy)\.(?:u?int\d+|float\d+|str_)\(([^()]*)\)")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Outcomes and their counts as a file lists them, each with its place for messages."""
+
+    rows: list[tuple[str, object, object]]
+
+
+def read_document(path: PathLike) -> Any:
+    """Return what a file holds: JSON, or else the `Rows` of a table of counts."""
+    text = read_text(path)
+    try:
+        if Path(path).suffix == ".01":
+            return Rows([(place, line[::-1], 1) for place, line in _lines(text)])
+        return parse_document(text)
+    except FormatError as error:
+        raise FormatError(f"{path}: {error}") from error
+
+
+def parse_document(text: str) -> Any:
+    """Read JSON, a printed Python dict or list, or a table with an outcome and its count a line.
+
+    >>> parse_document("{'01': 5, '10': 7,}")
+    {'01': 5, '10': 7}
+    >>> parse_document("outcome;count\\n01 1;5").rows
+    [('line 2', '01 1', '5')]
+    """
+    lines = _lines(text)
+    if not lines:
+        raise FormatError("the file is empty.")
+    for position, (_, line) in enumerate(lines):
+        if opening := re.match(r'(\w+\s*[=:]\s*)?(\w+\()?(?=\{|\[\s*([{"\'\]]|$))', line):
+            body = "\n".join(line for _, line in lines[position:])[opening.end() :]
+            return _json(text, body.rstrip(");"))
+        if _KEY.match(line.translate(_QUOTES).lstrip('="')):
+            break
+    return _table(lines)
+
+
+def _lines(text: str) -> list[tuple[str, str]]:
+    """Return the lines that are neither blank nor comments."""
+    numbered = enumerate((line.strip(" \u00a0\u200b\ufeff") for line in text.split("\n")), start=1)
+    return [
+        (f"line {number}", line)
+        for number, line in numbered
+        if line.strip(',;|\t"-: ') and not line.lstrip().startswith(("#", "//"))
+    ]
+
+
+def _json(text: str, body: str) -> Any:
+    pythonic = _NUMPY_NUMBER.sub(r"\1", body.translate(_QUOTES))
+    problem = None
+    for candidate in (text, body, re.sub(r",(?=\s*[}\]])", "", pythonic)):
+        try:
+            return json.loads(candidate, object_pairs_hook=_without_repeats)
+        except FormatError:
+            raise
+        except (ValueError, RecursionError) as error:
+            problem = problem or error
+    raise FormatError(f"not valid JSON: {problem}.")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entries:
+            raise FormatError(f"{quoted(key)} is listed twice, and JSON would keep only one.")
+        entries[key] = value
+    return entries
+
+
+def _table(lines: list[tuple[str, str]]) -> Rows:
+    rows: list[tuple[str, object, object]] = []
+    count_first = False
+    for place, line in lines:
+        cells = _cells(line)
+        if not rows and not _could_be_a_row(cells):
+            # A title or a header. Only a header can say that the count comes first.
+            count_first = bool(cells and re.fullmatch(r"(?i)counts?|shots|frequency|n", cells[0]))
+            continue
+        if len(cells) == 1 and _KEY.fullmatch(cells[0]):
+            raise FormatError(
+                f"{place}: bits without a count could be in Qiskit's order or in Stim's. Save "
+                "Qiskit's as a JSON list, or Stim's in a file whose name ends in .01."
+            )
+        if len(cells) != 2:
+            raise FormatError(f"{place}: {quoted(line)} is not an outcome and its count.")
+        key, count = cells[::-1] if count_first else cells
+        if _SPOILED_KEY.fullmatch(key):
+            raise FormatError(
+                f"{place}: a spreadsheet has rounded the outcome to {key}. Import that column as "
+                "text, or use the original file."
+            )
+        rows.append((place, key, count))
+    if not rows:
+        raise FormatError("no line holds an outcome and its count.")
+    return Rows(rows)
+
+
+def _could_be_a_row(cells: list[str]) -> bool:
+    """Tell a title from a mistyped row, which must never be dropped in silence."""
+    if all(re.fullmatch(r"[-+\d.eE ]+|0[xX]\w+", cell) for cell in cells):
+        return len(cells) > 1 or any(map(_KEY.fullmatch, cells))
+    return any(len(cell) > 2 and 2 * len(re.findall("[01]", cell)) > len(cell) for cell in cells)
+
+
+def _cells(line: str) -> list[str]:
+    line = line.partition("#")[0].translate(_QUOTES).strip()
+    cells = _SEPARATORS.split(line) if _SEPARATORS.search(line) else line.rsplit(maxsplit=1)
+    return [cell for cell in (cell.strip('=" ') for cell in cells) if cell]
