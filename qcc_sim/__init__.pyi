@@ -15,6 +15,7 @@ from .codes.reed_solomon import reed_solomon_code as reed_solomon_code
 from .decoders.decoder import Decoder as Decoder
 from .decoders.maximum_likelihood import MaximumLikelihoodDecoder as MaximumLikelihoodDecoder
 from .decoders.multi_round import MultiRoundDecoder as MultiRoundDecoder
+from .decoders.shift_register import clocked_trapping as clocked_trapping
 from .decoders.trapping import TrappingDecoder as TrappingDecoder
 from .errors import ArgumentError as ArgumentError
 from .errors import CodeError as CodeError
@@ -45,11 +46,13 @@ from .noise.channel import Channel as Channel
 from .noise.depolarizing import Depolarizing as Depolarizing
 from .noise.gilbert_elliott import GilbertElliott as GilbertElliott
 from .noise.rounds import Rounds as Rounds
+from .studies.count_plot import plot_counts as plot_counts
 from .studies.counting import BurstCounts as BurstCounts
 from .studies.counting import count_bursts as count_bursts
 from .studies.exact import exact_failure_rate as exact_failure_rate
 from .studies.rare import RareEstimate as RareEstimate
 from .studies.rare import rare_failure_rate as rare_failure_rate
+from .studies.rate_plot import plot_results as plot_results
 from .studies.result_csv import read_results as read_results
 from .studies.results import Difference as Difference
 from .studies.results import Result as Result
@@ -59,4 +62,8 @@ from .studies.runner import run_tasks as run_tasks
 from .studies.runner import simulate as simulate
 from .studies.single_shots import Shot as Shot
 from .studies.single_shots import sample_shots as sample_shots
+from .studies.sinter_plugin import sinter_decoders as sinter_decoders
+from .studies.sinter_plugin import sinter_task as sinter_task
+from .studies.study import Study as Study
+from .studies.study import load_study as load_study
 from .studies.task import Task as Task
