@@ -20,6 +20,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     notes: Sequence[str] = ()
+    below: "Table | None" = None
 
     def __str__(self) -> str:
         lines = [[_text(cell) for cell in row] for row in (self.header, *self.rows) if row]
@@ -28,7 +29,8 @@ class Table:
             numeric = all(isinstance(row[column], int | float | None) for row in self.rows)
             for line in lines:
                 line[column] = line[column].rjust(width) if numeric else line[column].ljust(width)
-        return "\n".join([*("  ".join(line).rstrip() for line in lines), *self.notes])
+        text = "\n".join([*("  ".join(line).rstrip() for line in lines), *map(_text, self.notes)])
+        return f"{text}\n\n{self.below}" if self.below else text
 
     def _repr_html_(self) -> str:
         def row(cells: Sequence[object], tag: str) -> str:
@@ -37,7 +39,7 @@ class Table:
 
         body = row(self.header, "th") + "".join(row(cells, "td") for cells in self.rows)
         notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
-        return f"<table>{body}</table>{notes}"
+        return f"<table>{body}</table>{notes}{self.below._repr_html_() if self.below else ''}"
 
 
 class Tabular(ABC):

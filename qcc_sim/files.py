@@ -5,6 +5,7 @@ import os
 import secrets
 from pathlib import Path
 
+from qcc_sim.arguments import choice
 from qcc_sim.errors import FormatError, OutputError, TooLargeError
 
 PathLike = str | os.PathLike[str]
@@ -73,6 +74,13 @@ def check_output(path: PathLike, *, overwrite: bool = False) -> Path:
     return target
 
 
+def check_figure_path(path: PathLike, *, overwrite: bool) -> str:
+    """Return the format of a plot's file, refusing a path that will not do."""
+    kind = choice("plot format", Path(path).suffix[1:], ["png", "svg", "pdf"])
+    check_output(path, overwrite=overwrite)
+    return kind
+
+
 def write_file(path: PathLike, content: str | bytes, *, overwrite: bool = False) -> Path:
     """Write a whole file or nothing, making its folder if need be."""
     target = check_output(path, overwrite=overwrite)
@@ -91,7 +99,10 @@ def write_file(path: PathLike, content: str | bytes, *, overwrite: bool = False)
 def _replace(target: Path, data: bytes) -> None:
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        draft.write_bytes(data)
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

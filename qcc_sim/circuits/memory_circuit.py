@@ -59,7 +59,7 @@ def memory_text(memory: Memory) -> str:
     if memory.rounds:
         body += [*_noisy_round(memory, memory.rounds, readout), *detectors]
         body = [f"REPEAT {memory.rounds.count} {{", *body, "SHIFT_COORDS(0, 1)", "TICK", "}"]
-    closing = [ideal_round, detectors[0].replace("(", f"{tag(memory)}(", 1), *detectors[1:]]
+    closing = [ideal_round, detectors[0].replace("(", f"{_tag(memory)}(", 1), *detectors[1:]]
     return "\n".join([*observables, ideal_round, "TICK", *body, *closing, *observables, ""])
 
 
@@ -75,9 +75,14 @@ def check_circuit_size(memory: Memory) -> None:
         )
 
 
-def tag(memory: Memory, **extra: str) -> str:
+def placeholder_text(memory: Memory) -> str:
+    """Return the circuit that only names an experiment, for our sampler in sinter."""
+    return f"X_ERROR(0.5) 0\nM 0 1\nOBSERVABLE_INCLUDE(0) rec[-2]\nDETECTOR{_tag(memory)} rec[-1]\n"
+
+
+def _tag(memory: Memory) -> str:
     """Return the Stim tag, with its brackets, that records an experiment."""
-    text = json.dumps(memory.to_dict() | extra, separators=(",", ":"))
+    text = json.dumps(memory.to_dict(), separators=(",", ":"))
     return "[" + TAG_PREFIX + text.replace("\\", r"\B").replace("]", r"\C") + "]"
 
 
@@ -120,6 +125,9 @@ def _noisy_round(memory: Memory, rounds: Rounds, readout: _NoisyLine) -> Iterato
             yield "TICK"
         if layer.measured:
             yield from readout.lines()
+        if layer.reset:
+            # RX alone leaves an old X in Stim's frame, which would spread as a whole stabilizer.
+            yield _line("R", layer.reset)
         yield from _noise("Z_ERROR", rounds.gate_noise, layer.measured)
         yield str(layer.circuit)
         yield from _noise("Z_ERROR", rounds.reset_noise, layer.reset)

@@ -27,6 +27,8 @@ _SINTER_DECODERS: dict[str, Callable[[], Any]] = {
     ).make_tesseract_sinter_decoders_dict()["tesseract"],
 }
 
+DECODER_NAMES = (*OUR_DECODERS, *_SINTER_DECODERS)
+
 DecoderLike = str | PauliDecoder | Decoder | Any
 AnyDecoder = PauliDecoder | FlipDecoder
 
@@ -34,7 +36,7 @@ AnyDecoder = PauliDecoder | FlipDecoder
 def decoder_name(decoder: DecoderLike) -> str:
     """Return the name under which results list a decoder, refusing what is no decoder."""
     if isinstance(decoder, str):
-        return choice("decoder", decoder, [*OUR_DECODERS, *_SINTER_DECODERS])
+        return choice("decoder", decoder, DECODER_NAMES)
     methods = ("decode", "decode_batch", "compile_decoder_for_dem", "decode_via_files")
     if isinstance(decoder, type) or not any(hasattr(decoder, method) for method in methods):
         raise ArgumentError(

@@ -1,0 +1,83 @@
+"""Shots one at a time, for a look at what happens in them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import stim
+
+from qcc_sim.algebra import packing
+from qcc_sim.algebra.packing import Bits
+from qcc_sim.arguments import whole_number
+from qcc_sim.circuits.memory import Memory
+from qcc_sim.codes.notation import CodeLike
+from qcc_sim.decoders.registry import DecoderLike, make_decoder
+from qcc_sim.display import Table, Tabular
+from qcc_sim.noise.channel import Channel
+from qcc_sim.noise.rounds import RoundsLike
+from qcc_sim.studies.judging import Judge
+from qcc_sim.studies.runner import checked_seed
+from qcc_sim.studies.sampling import InjectedStream
+
+MAX_LISTED_SHOTS = 10**6
+
+
+@dataclass(frozen=True, eq=False)
+class Shot(Tabular):
+    """One shot. With noisy rounds, `error` is the net error and `syndrome` has every detector."""
+
+    error: stim.PauliString
+    syndrome: Bits
+    correction: stim.PauliString
+    outcome: Literal["exact", "degenerate", "failure"]
+
+    def table(self) -> Table:
+        bits = "".join(str(int(bit)) for bit in self.syndrome)
+        cells = [str(self.error)[1:], bits, str(self.correction)[1:], self.outcome]
+        return Table(["error", "syndrome", "correction", "outcome"], [cells])
+
+
+def sample_shots(
+    code: CodeLike,
+    noise: Channel,
+    *,
+    decoder: DecoderLike = "trapping",
+    rounds: RoundsLike = None,
+    shots: float | str = 10,
+    seed: int | None = None,
+) -> list[Shot]:
+    """Return the first shots that `simulate` counts with the same seed.
+
+    >>> import qcc_sim as qcc
+    >>> (shot,) = qcc.sample_shots("13,1", qcc.SingleBurst(p=1, max_length=3), shots=1)
+    >>> shot.outcome, shot.correction == shot.error
+    ('exact', True)
+    """
+    count = whole_number("shots", shots, minimum=1, maximum=MAX_LISTED_SHOTS)
+    memory = Memory.of(code, noise, rounds)
+    corrector = make_decoder(decoder, memory.code, noise, memory.rounds)
+    judge, n = Judge(memory, corrector), memory.code.n
+    listed = []
+    for batch in InjectedStream(memory, checked_seed(seed)).shots(0, count):
+        errors, detectors = (
+            np.zeros((batch.count, rows.shape[1]), np.uint64)
+            for rows in (batch.errors, batch.detectors)
+        )
+        errors[batch.indices], detectors[batch.indices] = batch.errors, batch.detectors
+        rows = zip(
+            packing.to_ints(errors),
+            packing.unpack(detectors, memory.detector_count),
+            packing.to_ints(corrector.correct_words(detectors.view(np.uint8))),
+            judge(errors, detectors).failed,
+            strict=True,
+        )
+        listed += [
+            Shot(
+                packing.to_pauli_string(error, n),
+                syndrome,
+                packing.to_pauli_string(correction, n),
+                "failure" if failed else "exact" if error == correction else "degenerate",
+            )
+            for error, syndrome, correction, failed in rows
+        ]
+    return listed

@@ -1,0 +1,130 @@
+"""Our decoders and our sampler inside `sinter.collect` and `sinter collect`.
+
+sinter hands a decoder nothing but an error model, so the experiment travels in a Stim tag.
+"""
+
+import json
+import secrets
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sinter
+import stim
+
+from qcc_sim.algebra.packing import Bytes
+from qcc_sim.arguments import choice
+from qcc_sim.circuits.memory import Memory
+from qcc_sim.circuits.memory_circuit import TAG_PREFIX, placeholder_text
+from qcc_sim.codes.notation import CodeLike
+from qcc_sim.decoders.registry import OUR_DECODERS, check_decoder, decoder_for
+from qcc_sim.errors import ArgumentError
+from qcc_sim.noise.channel import Channel
+from qcc_sim.noise.rounds import RoundsLike
+from qcc_sim.studies import tally
+from qcc_sim.studies.job import Job
+from qcc_sim.studies.task import Task
+
+
+def sinter_decoders() -> dict[str, Any]:
+    """Return the `custom_decoders` for sinter.
+
+    "qcc-trapping", "qcc-ml" and so on decode Stim's samples of a `memory_circuit`.
+    "qcc-sampler-trapping" and so on also draw the shots, for the circuit of a `sinter_task`.
+    """
+    decoders: dict[str, Any] = {f"qcc-{name}": _Decoder(name) for name in OUR_DECODERS}
+    return decoders | {f"qcc-sampler-{name}": _Sampler(name) for name in OUR_DECODERS}
+
+
+def sinter_task(
+    code: CodeLike, noise: Channel, *, decoder: str = "trapping", rounds: RoundsLike = None
+) -> sinter.Task:
+    """Return a sinter task that our sampler runs, with bursts of any length.
+
+    Its circuit only names the experiment. Under any other decoder, half of its shots fail.
+    """
+    memory, name = Memory.of(code, noise, rounds), choice("decoder", decoder, OUR_DECODERS)
+    check_decoder(memory, name)
+    metadata = Task(code, noise, rounds=rounds).metadata(None, "trapping")
+    for key in ("format", "engine", "seed", "decoder_settings"):
+        del metadata[key]
+    return sinter.Task(
+        circuit=stim.Circuit(placeholder_text(memory)),
+        decoder=f"qcc-sampler-{name}",
+        json_metadata=metadata,
+    )
+
+
+@dataclass(frozen=True)
+class _Decoder(sinter.Decoder):  # type: ignore[misc]
+    name: str
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "_CompiledDecoder":
+        memory = _tagged_memory(dem)
+        if (dem.num_detectors, dem.num_observables) != (memory.detector_count, 2 * memory.code.k):
+            raise ArgumentError(
+                f"qcc-{self.name} needs the detectors and observables of a memory_circuit. For a "
+                f"sinter_task, use qcc-sampler-{self.name}."
+            )
+        return _CompiledDecoder(decoder_for(memory, self.name))
+
+
+@dataclass(frozen=True)
+class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
+    decoder: Any
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bytes) -> Bytes:
+        flips: Bytes = self.decoder.decode_batch(bit_packed_detection_event_data)
+        return flips
+
+
+@dataclass(frozen=True)
+class _Sampler(sinter.Sampler):  # type: ignore[misc]
+    name: str
+
+    def compiled_sampler_for_task(self, task: sinter.Task) -> "_CompiledSampler":
+        memory = _tagged_memory(task.circuit)
+        selects = (
+            task.postselection_mask is not None or task.postselected_observables_mask is not None
+        )
+        # Edits to a literal circuit would be ignored, so only the placeholder is taken.
+        if selects or task.circuit != stim.Circuit(placeholder_text(memory)):
+            raise ArgumentError(
+                f"qcc-sampler-{self.name} runs only the circuit of a sinter_task, without "
+                f"postselection. For a memory_circuit, use qcc-{self.name}."
+            )
+        ours = Task(memory.code, memory.noise, decoders=[self.name], rounds=memory.rounds)
+        return _CompiledSampler(Job(ours, secrets.randbits(128), (self.name,)))
+
+
+@dataclass
+class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
+    job: Job
+    drawn: int = 0
+
+    def handles_throttling(self) -> bool:
+        return True  # sinter's own throttle would stop at 1024 shots a call.
+
+    def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
+        stream, _ = self.job.prepare()
+        start, began = self.drawn, time.monotonic()
+        self.drawn += max(min(suggested_shots, stream.chunk_size), 1)
+        (counts,) = self.job.count(start, self.drawn).values()
+        return sinter.AnonTaskStats(
+            shots=counts[tally.SHOTS],
+            errors=counts[tally.FAILURES],
+            seconds=time.monotonic() - began,
+            custom_counts=tally.Tally(
+                {key: counts[key] for key in (tally.EXACT, tally.DEGENERATE)}
+            ),
+        )
+
+
+def _tagged_memory(instructions: Iterable[Any]) -> Memory:
+    for instruction in instructions:
+        if (text := getattr(instruction, "tag", "")).startswith(TAG_PREFIX):
+            return Memory.from_dict(json.loads(text.removeprefix(TAG_PREFIX)))
+    raise ArgumentError(
+        "The circuit has no qcc_sim tag. Make it with memory_circuit or sinter_task."
+    )

@@ -1,0 +1,133 @@
+"""One point of a Monte Carlo study."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qcc_sim.arguments import choice, quoted, whole_number
+from qcc_sim.circuits.memory import Memory
+from qcc_sim.circuits.memory_circuit import check_circuit_size
+from qcc_sim.codes.notation import CodeLike
+from qcc_sim.decoders.outside import settings_of
+from qcc_sim.decoders.registry import DecoderLike, check_decoder, decoder_name
+from qcc_sim.errors import ArgumentError
+from qcc_sim.noise.channel import Channel
+from qcc_sim.noise.rounds import RoundsLike
+from qcc_sim.studies.results import FORMAT_VERSION
+from qcc_sim.studies.sampling import ENGINES
+
+DEFAULT_SHOTS = 10**6
+DEFAULT_SHOTS_WITH_MAX_FAILURES = 10**9
+MAX_SHOTS = 10**18
+
+Decoders = Sequence[DecoderLike] | Mapping[str, DecoderLike]
+
+
+class Task:
+    """A code under a channel, and the decoders that all see its shots.
+
+    Args:
+        decoders: Names ("trapping", "trapping-separate", "ml", "ml-nondegenerate", "bposd",
+            "tesseract"), `Decoder` objects or sinter decoders. A dict gives them names of its own.
+        rounds: Noisy syndrome rounds, as a `Rounds` or a count. None is one perfect syndrome.
+        shots: When to stop. The default is a million, or a billion with `max_failures`.
+        max_failures: Stop sooner, at the shot by which every decoder has failed this often.
+        engine: "injection" draws only the faults; "stim" samples the literal `memory_circuit`.
+    """
+
+    def __init__(
+        self,
+        code: CodeLike,
+        noise: Channel,
+        *,
+        decoders: Decoders = ("trapping",),
+        rounds: RoundsLike = None,
+        shots: float | str | None = None,
+        max_failures: float | str | None = None,
+        engine: str = "injection",
+    ) -> None:
+        self.memory = Memory.of(code, noise, rounds)
+        self.decoders = _by_name(decoders)
+        if shots is None:
+            shots = DEFAULT_SHOTS if max_failures is None else DEFAULT_SHOTS_WITH_MAX_FAILURES
+        self.shots = whole_number("shots", shots, minimum=1, maximum=MAX_SHOTS)
+        self.max_failures = (
+            None if max_failures is None else whole_number("max_failures", max_failures, minimum=1)
+        )
+        self.engine = choice("engine", engine, ENGINES)
+        if self.engine == "stim":
+            check_circuit_size(self.memory)
+        for decoder in self.decoders.values():
+            check_decoder(self.memory, decoder)
+
+    def metadata(self, seed: int | None, name: str) -> dict[str, Any]:
+        """Return all that a result file records about one decoder's rows."""
+        code, rounds = self.memory.code, self.memory.rounds
+        first, decoder = self.memory.noise.parts[0].to_dict(), self.decoders[name]
+        return {
+            "format": FORMAT_VERSION,
+            "code": code.name,
+            "spec": code.spec,
+            "n": code.n,
+            "k": code.k,
+            "p": first["p"],
+            "max_length": first.get("max_length"),
+            "rounds": rounds and rounds.count,
+            "noise": self.memory.noise.to_dict(),
+            "round_noise": rounds and rounds.to_dict(),
+            "experiment": self.memory.digest[:32],
+            "engine": self.engine,
+            "seed": seed,
+            "decoder_settings": _settings(decoder),
+        }
+
+    def __repr__(self) -> str:
+        memory = self.memory
+        return (
+            f"Task({memory.code.name!r}, {memory.noise!r}, decoders={list(self.decoders)}, "
+            f"rounds={memory.rounds!r}, shots={self.shots}, max_failures={self.max_failures}, "
+            f"engine={self.engine!r})"
+        )
+
+
+def strong_id(name: str, metadata: Mapping[str, Any]) -> str:
+    """Return the hash under which counts add up: that of the shots and of the decoder."""
+    identity = [metadata[key] for key in ("format", "experiment", "engine", "seed")]
+    return _digest([*identity, name, metadata["decoder_settings"]])
+
+
+def _settings(decoder: DecoderLike) -> str:
+    if isinstance(decoder, str):
+        return decoder_name(decoder)
+    return _digest([type(decoder).__qualname__, decoder_name(decoder), settings_of(decoder)])[:32]
+
+
+def _digest(content: object) -> str:
+    try:
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+    except TypeError as error:
+        raise ArgumentError(f"A decoder's settings must be JSON values: {error}.") from error
+
+
+def _by_name(decoders: Decoders) -> dict[str, DecoderLike]:
+    if isinstance(decoders, Mapping):
+        named = dict(decoders)
+    else:
+        listed = decoders if isinstance(decoders, list | tuple) else [decoders]
+        named = {decoder_name(decoder): decoder for decoder in listed}
+        if len(named) < len(listed):
+            raise ArgumentError("Two decoders have the same name. List each once, or pass a dict.")
+    if not named:
+        raise ArgumentError("At least one decoder is needed.")
+    for name in named:
+        # A cell that starts with = or + would be a formula in a spreadsheet.
+        if not isinstance(name, str) or not re.fullmatch(r"\w(.{0,98}\S)?", name):
+            raise ArgumentError(
+                "A decoder's name is one line of up to 100 characters that starts with a letter "
+                f"or digit, not {quoted(name)}."
+            )
+        if not name.isprintable():
+            raise ArgumentError(f"The decoder name {quoted(name)} holds a control character.")
+    return named
