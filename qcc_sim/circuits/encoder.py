@@ -1,14 +1,15 @@
 """Unitary encoders for any stabilizer code."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 import stim
 
 from qcc_sim.algebra.packing import Bits
 from qcc_sim.arguments import choice, real_number, whole_number
-from qcc_sim.circuits.encoding import assembly, direct
+from qcc_sim.circuits.encoding.assembly import unencoder
+from qcc_sim.circuits.encoding.search import unencoding_layers
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.display import Table, Tabular
@@ -90,13 +91,32 @@ class Encoder(Tabular):
 def encoder(
     code: CodeLike, *, connectivity: str = "all", effort: float = 1, seed: int = 0
 ) -> Encoder:
-    """Return an encoder with few two-qubit gates."""
+    """Return an encoder with few two-qubit gates, and among those found, the least depth.
+
+    The same arguments give the same circuit, and a repeated call does not search again.
+
+    Args:
+        code: The code to encode.
+        connectivity: "all" joins any two qubits, and "line" only neighbours in the code's order.
+        effort: How long to search: 1 is up to about ten seconds, and more is never worse. With 0,
+            and for codes of more than 64 qubits, a direct method answers at once.
+        seed: Selects the random choices of the search.
+
+    >>> encoder("5,1", connectivity="line").two_qubit_gates
+    7
+    """
     code = load_code(code)
     whole_number("The number of qubits of an encoder", code.n, maximum=MAX_ENCODER_QUBITS)
     connectivity = choice("connectivity", connectivity, CONNECTIVITIES)
     effort = real_number("effort", effort, minimum=0, maximum=MAX_EFFORT)
-    seed = whole_number("seed", seed)
-    gates = direct.line_gates(code) if connectivity == "line" else direct.all_to_all_gates(code)
-    layers = assembly.layered(gates)
-    inverse, inputs = assembly.unencoder(code, layers)
-    return Encoder(code, connectivity, inverse.inverse(), inputs, len(gates), len(layers))
+    found = _synthesise(code, connectivity, effort, whole_number("seed", seed))
+    # Codes that differ in label share a cache entry, and a caller may change its circuit.
+    return replace(found, code=code, circuit=found.circuit.copy())
+
+
+@lru_cache(maxsize=128)
+def _synthesise(code: StabilizerCode, connectivity: str, effort: float, seed: int) -> Encoder:
+    layers = unencoding_layers(code, connectivity, effort, seed)
+    inverse, inputs = unencoder(code, layers)
+    gates = sum(map(len, layers))
+    return Encoder(code, connectivity, inverse.inverse(), inputs, gates, len(layers))

@@ -19,6 +19,10 @@ class _Operators:
     def symbol(self, row: int, qubit: int) -> int:
         return self._xs[qubit] >> row & 1 | (self._zs[qubit] >> row & 1) << 1
 
+    def rows(self, count: int) -> tuple[int, ...]:
+        columns = [column for pair in zip(self._xs, self._zs, strict=True) for column in pair]
+        return tuple(packing.transpose(columns, count))
+
     def support(self, row: int, qubits: Sequence[int]) -> list[int]:
         bit = 1 << row
         return [qubit for qubit in qubits if self._xs[qubit] & bit or self._zs[qubit] & bit]
@@ -40,6 +44,15 @@ class _Operators:
             self.apply(onto, control or _partner(self.symbol(row, onto)), source, symbol)
 
 
+def after_gates(code: StabilizerCode, gates: Sequence[Gate]) -> StabilizerCode:
+    """Return the code that is left to un-encode after some gates, up to signs."""
+    operators = _Operators([*code.logicals, *code.checks], code.n)
+    for gate in gates:
+        operators.apply(*gate)
+    rows = operators.rows(code.n + code.k)
+    return StabilizerCode(code.n, rows[2 * code.k :], code.signs, None, rows[: 2 * code.k])
+
+
 def all_to_all_gates(code: StabilizerCode) -> list[Gate]:
     """Fold each row of the standard form onto its pivot (Gottesman, arXiv:quant-ph/9705052, 4.2).
 
@@ -47,7 +60,8 @@ def all_to_all_gates(code: StabilizerCode) -> list[Gate]:
     """
     x_rows, without_x = gf2.row_reduce(code.checks, gf4.x_mask(code.n))
     unclaimed = gf4.x_mask(code.n) - sum(1 << pivot for pivot in x_rows)
-    pivots = x_rows | gf2.row_reduce(without_x, unclaimed << 1)[0]
+    z_rows, _ = gf2.row_reduce(without_x, unclaimed << 1)
+    pivots, _ = gf2.row_reduce(code.checks, sum(1 << pivot for pivot in x_rows | z_rows))
     operators = _Operators([*code.logicals, *pivots.values()], code.n)
     active = list(range(code.n))
     for row, pivot in enumerate(pivots, start=2 * code.k):
