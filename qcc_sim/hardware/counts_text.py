@@ -13,6 +13,10 @@ from qcc_sim.files import PathLike, read_text
 _QUOTES = str.maketrans("'‘’“”\u00a0", '""""" ')
 _SEPARATORS = re.compile(r"[,;:|\t]")
 _KEY = re.compile(r"0[xX][0-9a-fA-F_]+|(0[bB])?[01][01_ ]*")
+_TITLES = (
+    re.compile(r"(outcome|bit[ _]?string|bit|state|key|result)s?", re.IGNORECASE),
+    re.compile(r"counts?|shots|frequency|n", re.IGNORECASE),
+)
 _SPOILED_KEY = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
 _NUMPY_NUMBER = re.compile(r"(?:np|numpy)\.(?:u?int\d+|float\d+|str_)\(([^()]*)\)")
 
@@ -61,7 +65,7 @@ def _lines(text: str) -> list[tuple[str, str]]:
     return [
         (f"line {number}", line)
         for number, line in numbered
-        if line.strip(',;|\t"-: ') and not line.lstrip().startswith(("#", "//"))
+        if line.strip(',;|\t"-: ') and not line.lstrip().startswith(("#", "//", "```"))
     ]
 
 
@@ -89,30 +93,39 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _table(lines: list[tuple[str, str]]) -> Rows:
     rows: list[tuple[str, object, object]] = []
-    count_first = False
+    header: list[str] = []
     for place, line in lines:
         cells = _cells(line)
-        if not rows and not _could_be_a_row(cells):
-            # A title or a header. Only a header can say that the count comes first.
-            count_first = bool(cells and re.fullmatch(r"(?i)counts?|shots|frequency|n", cells[0]))
+        if not rows and not _could_be_a_row([cell for cell in cells if cell]):
+            header = cells
             continue
         if len(cells) == 1 and _KEY.fullmatch(cells[0]):
             raise FormatError(
                 f"{place}: bits without a count could be in Qiskit's order or in Stim's. Save "
                 "Qiskit's as a JSON list, or Stim's in a file whose name ends in .01."
             )
-        if len(cells) != 2:
+        if len(pair := _outcome_and_count(cells, header)) != 2:
             raise FormatError(f"{place}: {quoted(line)} is not an outcome and its count.")
-        key, count = cells[::-1] if count_first else cells
-        if _SPOILED_KEY.fullmatch(key):
+        if _SPOILED_KEY.fullmatch(pair[0]):
             raise FormatError(
-                f"{place}: a spreadsheet has rounded the outcome to {key}. Import that column as "
-                "text, or use the original file."
+                f"{place}: a spreadsheet has rounded the outcome to {pair[0]}. Import that column "
+                "as text, or use the original file."
             )
-        rows.append((place, key, count))
+        rows.append((place, pair[0], pair[1]))
     if not rows:
         raise FormatError("no line holds an outcome and its count.")
     return Rows(rows)
+
+
+def _outcome_and_count(cells: list[str], header: list[str]) -> list[str]:
+    """Pick the columns that a header names. Without one there must be two, the outcome first."""
+    named = [
+        [i for i, title in enumerate(header) if pattern.fullmatch(title)] for pattern in _TITLES
+    ]
+    if len(cells) == len(header) and all(len(columns) == 1 for columns in named):
+        return [cells[column] for (column,) in named]
+    filled = [cell for cell in cells if cell]
+    return filled[::-1] if named[1] == [0] else filled
 
 
 def _could_be_a_row(cells: list[str]) -> bool:
@@ -123,6 +136,6 @@ def _could_be_a_row(cells: list[str]) -> bool:
 
 
 def _cells(line: str) -> list[str]:
-    line = line.partition("#")[0].translate(_QUOTES).strip()
+    line = re.split(r"\s#", line)[0].translate(_QUOTES).strip(" ")
     cells = _SEPARATORS.split(line) if _SEPARATORS.search(line) else line.rsplit(maxsplit=1)
-    return [cell for cell in (cell.strip('=" ') for cell in cells) if cell]
+    return [cell.strip('=" ') for cell in cells]

@@ -101,6 +101,8 @@ def test_stims_own_samples_are_read_in_stims_order(make, tmp_path):
         TABLE.replace(",", ": "),
         "00 0000 1200\n01 0110 7  # a burst\n10 0001 3",
         '"000000","1200"\n="010110",7\n\'100001,3',
+        ",Bitstring,Counts,note\n0,000000,1200,\n1,010110,7,rare\n2,100001,3,",
+        f"```json\n{json.dumps(COUNTS)}\n```",
         "count,outcome\n1200,000000\n7,010110\n3,100001",
         "000000,1.2e3\n010110,4\n100001,3\n010110,3",
     ],
