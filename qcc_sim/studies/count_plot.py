@@ -1,5 +1,7 @@
 """The share of bursts corrected, by length."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -26,7 +28,8 @@ def plot_counts(
     one_code = len({entry.code for entry in series}) == 1
     width = 0.8 / len(series)
     with styled_figure(path, overwrite=overwrite) as (figure, axes):
-        handles, labels = [], []
+        handles: list[Any] = []
+        labels: list[str] = []
         for number, entry in enumerate(series):
             rows, colour = entry.by_length, COLOURS[number % len(COLOURS)]
             places = [row.length - 0.4 + (number + 0.5) * width for row in rows]

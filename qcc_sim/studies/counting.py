@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -178,7 +179,7 @@ def count_bursts(
         most = most if samples is None else whole_number("samples", samples, minimum=1)
         judge, seed = Judge(memory, decoder), checked_seed(seed)
         by_length = []
-        for counts in threads.map(lambda *a: _decode(judge, *a, most, seed), lengths, totals):
+        for counts in threads.map(partial(_decode, judge, most, seed), lengths, totals):
             by_length.append(counts)
             report(sum(c.decoded for c in by_length) / sum(min(total, most) for total in totals))
     finally:
@@ -187,7 +188,7 @@ def count_bursts(
     return BurstCounts(code, name, tuple(by_length), used_seed, judge.decoder.note)
 
 
-def _decode(judge: Judge, length: int, total: int, most: int, seed: int) -> LengthCounts:
+def _decode(judge: Judge, most: int, seed: int, length: int, total: int) -> LengthCounts:
     """Decode all the bursts of one length, or a sample of `most` if there are more."""
     n, channel = judge.memory.code.n, SingleBurst(1, length, lengths="fixed")
     blocks: Iterable[Words] = (strikes for strikes, _ in channel.outcomes(n, 0))

@@ -57,8 +57,8 @@ def exact_failure_rate(
         )
     if bits > MAX_EXACT_BITS:
         raise TooLargeError(
-            f"An exact rate on {memory.code.name} needs a table of 2^{bits} entries where the limit "
-            f"is 2^{MAX_EXACT_BITS}{listing}. Use simulate or rare_failure_rate."
+            f"An exact rate on {memory.code.name} needs a table of 2^{bits} entries where the "
+            f"limit is 2^{MAX_EXACT_BITS}{listing}. Use simulate or rare_failure_rate."
         )
     return _over_table(Judge(memory, decoder))
 

@@ -147,7 +147,7 @@ class _Search:
         return RareEstimate(tuple(self._strata), tail, self._seed, self._judge.decoder.note)
 
     def extend(self) -> None:
-        """Cover one more event. Single events are so likely that a rare failure among them counts."""
+        """Cover one more event. Among single events even a rare failure counts, so list them."""
         events = len(self._strata)
         stratum = self._unsampled(events, "listed")
         if stratum.probability:

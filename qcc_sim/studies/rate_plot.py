@@ -145,7 +145,9 @@ def _style(colour: int, line: int, line_count: int) -> dict[str, Any]:
 
 
 def _upper_limit_style(colour: str) -> dict[str, Any]:
-    return {"color": colour, "marker": "v", "fillstyle": "none", "linestyle": "", "markersize": 7}
+    # Equal shots give equal limits, so each colour has a size of its own and none hides another.
+    size = 6 + 3 * COLOURS.index(colour) if colour in COLOURS else 7
+    return {"color": colour, "marker": "v", "fillstyle": "none", "ls": "", "markersize": size}
 
 
 def _draw_curve(axes: Axes, curve: Sequence[_Point], x: str, style: dict[str, Any]) -> None:

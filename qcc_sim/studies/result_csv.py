@@ -185,8 +185,8 @@ def _check_total(result: Result, source: str) -> None:
     checksum = result.counts[tally.CHECKSUM]
     if checksum and checksum != result.shots**2:
         raise FormatError(
-            f"{source}: rows with the strong_id {result.strong_id[:12]}... are repeated or missing, "
-            "so shots would count twice. Remove the copies, or all the rows of that task."
+            f"{source}: rows with the strong_id {result.strong_id[:12]}... are repeated or "
+            "missing, so shots would count twice. Remove the copies, or all the rows of that task."
         )
     try:
         flat_parameters([result.metadata])

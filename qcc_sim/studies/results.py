@@ -94,7 +94,8 @@ class Result(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the parameters and counts as JSON values."""
-        names = ["decoder", "shots", "exact", "degenerate", "failures", "rate", "interval", "seconds", "strong_id"]
+        counts = "shots", "exact", "degenerate", "failures"
+        names = "decoder", *counts, "rate", "interval", "seconds", "strong_id"
         return dict(self.metadata) | {name: getattr(self, name) for name in names}
 
     def table(self) -> Table:

@@ -93,10 +93,8 @@ class Strata:
         faults, odds, sizes = [], [], []
         for source in self._sources:
             by_site = [list(source.outcomes(site)) for site in range(source.sites)]
-            strikes, shares = (
-                np.concatenate([block[part] for blocks in by_site for block in blocks])
-                for part in (0, 1)
-            )
+            strikes = np.concatenate([block[0] for blocks in by_site for block in blocks])
+            shares = np.concatenate([block[1] for blocks in by_site for block in blocks])
             for at_round in range(rounds):
                 shots = count + np.arange(len(shares))
                 faults.append(source.faults(shots, np.full_like(shots, at_round), strikes))

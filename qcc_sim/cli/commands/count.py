@@ -39,7 +39,7 @@ def command(
     """
     if plot:
         check_figure_path(plot, overwrite=overwrite)
-    found = []
+    found: list[qcc.BurstCounts] = []
     for name in decoder or ["trapping"]:
         with progress_bar(f"Counting {name}") as progress:
             counts = qcc.count_bursts(

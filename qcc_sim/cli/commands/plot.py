@@ -10,7 +10,7 @@ from qcc_sim.cli.options import Overwrite
 
 
 def command(
-    files: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="CSV result files.")],
+    files: Annotated[list[Path], typer.Argument(metavar="RESULTS", help="CSV result files.")],
     out: Annotated[
         Path | None, typer.Option(help=".png, .svg or .pdf.  [default: the first file, as .png]")
     ] = None,
