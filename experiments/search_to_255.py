@@ -1,6 +1,6 @@
 """Regenerate results/best_cyclic_codes.csv: the best cyclic code for every odd n <= 255 and k.
 
-It takes about ten minutes of one core. It resumes from the file, so delete that to start again.
+It takes about seven minutes of one core. It resumes from the file, so delete that to start again.
 """
 
 from pathlib import Path

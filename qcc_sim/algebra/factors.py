@@ -24,7 +24,7 @@ def irreducible_factors(n: int, field: int) -> tuple[Poly, ...]:
     (<Poly x + 1>, <Poly x^3 + x + 1>, <Poly x^3 + x^2 + 1>)
     """
     odd = n // multiplicity(n)
-    cosets = list(_cyclotomic_cosets(odd, field))
+    cosets = list(cyclotomic_cosets(odd, field))
     factors = [Poly.modulus(odd)]
     for coset in cosets:
         if len(factors) == len(cosets):
@@ -73,7 +73,8 @@ def _changes_like(g: Poly, terms: list[Poly], modulus: Poly) -> set[int]:
     }
 
 
-def _cyclotomic_cosets(n: int, field: int) -> Iterator[set[int]]:
+def cyclotomic_cosets(n: int, field: int) -> Iterator[set[int]]:
+    """Yield the sets of exponents modulo an odd n that multiplying by `field` keeps."""
     unseen = set(range(n))
     while unseen:
         coset, exponent = set(), min(unseen)

@@ -47,6 +47,9 @@ class CodeList(Tabular):
     def __iter__(self) -> Iterator[CatalogEntry]:
         return iter(self.entries)
 
+    def __getitem__(self, index: int) -> CatalogEntry:
+        return self.entries[index]
+
     def __len__(self) -> int:
         return len(self.entries)
 

@@ -64,8 +64,10 @@ def cyclic_collision(code: Hermitian | Css) -> Collision:
 
 
 def _is_stabilizer(word: Poly, side: Side) -> bool:
-    product = (word * side.dual.reciprocal()).vector
-    return product >> 2 * side.n == product & (1 << 2 * side.n) - 1  # It is 0 mod x^n - 1.
+    """Test a word of the code. Its products with shifts of `dual` obey a recurrence of order k."""
+    k = side.n - side.g.degree - side.dual.degree
+    rows = [gf4.scale(gf4.conjugate(side.dual.vector), scalar) for scalar in (1, 2)]
+    return not any(gf4.anticommute(word.vector, row << 2 * i) for i in range(k) for row in rows)
 
 
 def _shortest_generators(g: Poly, last_offset: int) -> Iterator[tuple[int, tuple[int, int]]]:

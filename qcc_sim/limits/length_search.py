@@ -7,9 +7,10 @@ are tried or its bound cannot beat the best code with its k.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qcc_sim.codes.filters import CONSTRUCTIONS, Filters
+from qcc_sim.codes.interleaving import interleave
 from qcc_sim.limits import screening
 from qcc_sim.limits.family import Degrees, Family
 from qcc_sim.limits.query import FoundCode, Query, SearchResult
@@ -78,19 +79,33 @@ def search_length(n: int, query: Query, on_turn: Callable[[float], None]) -> Sea
             on_turn(spent / query.budget)
         turn = min(2 * turn, _LONGEST_TURN)
 
-    unsettled = {group.k for group in groups}
+    specs = {k: group.family.code(group.degrees, i).spec for k, (group, i) in winners.items()}
+    if groups:
+        for k, score, spec in _interleaved(n, query, lambda _: on_turn(1)):
+            if score > to_beat.get(k, score):
+                to_beat[k], specs[k] = score, spec
+
+    unsettled = {group.k for group in groups if is_open(group)}
     codes = tuple(
-        FoundCode(
-            n,
-            k,
-            *divmod(to_beat[k], SCORE_BASE),
-            proven_best=k not in unsettled,
-            exhaustive=not unsettled,
-            code=group.family.code(group.degrees, number).spec,
-        )
-        for k, (group, number) in sorted(winners.items())
+        FoundCode(n, k, *divmod(to_beat[k], SCORE_BASE), k not in unsettled, not unsettled, spec)
+        for k, spec in sorted(specs.items())
     )
     return SearchResult(codes, {n: code_count(searched)}, (n,) if unsettled else ())
+
+
+def _interleaved(
+    n: int, query: Query, on_turn: Callable[[float], None]
+) -> Iterator[tuple[int, int, str]]:
+    """Yield the k, score and text of the best shorter codes, interleaved up to length n.
+
+    They are often among the best, and far too few for a sample to hit.
+    """
+    any_size = replace(query.filters, min_k=1, max_k=None, min_limit=1, max_gap=None)
+    for depth in range(2, n):
+        if n % depth == 0:
+            for code in search_length(n // depth, Query(any_size, query.budget), on_turn):
+                score = SCORE_BASE * code.limit + code.nondegenerate_limit
+                yield depth * code.k, depth * score, interleave(code.code, depth).spec
 
 
 def _groups(searched: list[Family], filters: Filters) -> Iterator[_Group]:

@@ -55,6 +55,9 @@ class SearchResult(Tabular):
     def __iter__(self) -> Iterator[FoundCode]:
         return iter(self.codes)
 
+    def __getitem__(self, index: int) -> FoundCode:
+        return self.codes[index]
+
     def __len__(self) -> int:
         return len(self.codes)
 

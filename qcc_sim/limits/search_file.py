@@ -72,7 +72,7 @@ def _lengths(rows: list[dict[str, str]], query: Query) -> Lengths:
     for row in rows:
         if (version := whole_number("format", row["format"])) != FORMAT_VERSION:
             raise FormatError(f"it has format {version}, and this release reads {FORMAT_VERSION}.")
-        if row["settings"] != _settings(query):
+        if row["settings"].split() != _settings(query).split():
             raise FormatError(
                 f"it holds a search with {row['settings'][:200]!r}, not {_settings(query)!r}."
             )
