@@ -1,13 +1,28 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import stim
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import random_generators
+from oracles import random_generators, reference
 
 import qcc_sim as qcc
 
 CONNECTIVITIES = ["all", "line"]
+
+# Two-qubit gates all-to-all and on a line: Qiskit 2.6's, and those of an independent beam search.
+QISKIT_AND_REFERENCE = {
+    "5,1": [(9, 6), (20, 7)],
+    "7,1": [(20, 9), (63, 14)],
+    "13,1": [(73, 20), (329, 45)],
+    "15,3": [(45, 18), (161, 75)],
+    "17,1b": [(130, 32), (749, 85)],
+    "23,1": [(157, 47), (1099, 174)],
+    "25,1": [(247, 36), (1663, 249)],
+    "35,7": [(129, 42), (872, 867)],
+}
 
 
 def moments(circuit):
@@ -63,7 +78,7 @@ def random_codes(draw):
 
 
 @pytest.mark.parametrize("connectivity", CONNECTIVITIES)
-@pytest.mark.parametrize("name", ["5,1", "7,1", "15,3", "21,9", "35,25", "css:7:x^3+x+1", "97,1"])
+@pytest.mark.parametrize("name", ["5,1", "7,1", "15,3", "21,9", "35,25", "css:7:x^3+x+1"])
 def test_the_direct_method_encodes_named_codes(name, connectivity):
     assert_encodes(qcc.encoder(name, connectivity=connectivity, effort=0))
 
@@ -98,3 +113,85 @@ def test_readouts_after_the_inverse_give_the_syndrome_and_the_logical_flips(basi
         assert np.array_equal(encoder.syndrome_map @ readouts % 2, code.syndrome(error))
         flips = (logical + encoder.observable_map[rows] @ readouts) % 2
         assert np.array_equal(flips, code.observable_flips(error)[rows])
+
+
+@pytest.mark.parametrize("connectivity", CONNECTIVITIES)
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[] if name in ("5,1", "7,1") else pytest.mark.slow)
+        for name in QISKIT_AND_REFERENCE
+    ],
+)
+def test_the_default_search_beats_qiskit_and_matches_the_reference(name, connectivity):
+    encoder = qcc.encoder(name, connectivity=connectivity)
+    assert_encodes(encoder)
+    qiskit, mark = QISKIT_AND_REFERENCE[name][connectivity == "line"]
+    assert encoder.two_qubit_gates <= (0.7 if connectivity == "all" else 0.5) * qiskit
+    assert encoder.two_qubit_gates <= mark
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("connectivity", CONNECTIVITIES)
+def test_every_code_of_the_paper_is_encoded(connectivity):
+    for row in reference("cyclic_codes"):
+        assert_encodes(qcc.encoder(row["code"], connectivity=connectivity, effort=0.001))
+
+
+@pytest.mark.parametrize("connectivity", CONNECTIVITIES)
+@pytest.mark.parametrize("k", [2, 60])
+def test_the_search_handles_a_full_word_of_qubits(k, connectivity):
+    code = qcc.interleave(with_random_logicals(32, k // 2, seed=1), 2)
+    assert_encodes(qcc.encoder(code, connectivity=connectivity, effort=0.001))
+
+
+@pytest.mark.parametrize("connectivity", CONNECTIVITIES)
+@pytest.mark.parametrize("name", ["97,1", "rs:6:55"])
+def test_large_codes_take_a_few_gates_for_each_qubit_and_check(name, connectivity):
+    encoder = qcc.encoder(name, connectivity=connectivity)
+    assert_encodes(encoder)
+    n, k = encoder.code.n, encoder.code.k
+    assert encoder.two_qubit_gates <= (1 if connectivity == "all" else 3) * n * (n - k)
+
+
+@pytest.mark.parametrize("connectivity", CONNECTIVITIES)
+def test_more_effort_is_never_worse(connectivity):
+    found = [qcc.encoder("13,1", connectivity=connectivity, effort=e) for e in (0, 0.01, 0.05, 0.2)]
+    sizes = [(encoder.two_qubit_gates, encoder.depth) for encoder in found]
+    assert sizes == sorted(sizes, reverse=True)
+    assert sizes[-1] < sizes[0]
+
+
+def test_a_seed_gives_the_same_circuit_in_another_process():
+    call = "qcc.encoder('13,1', effort=0.02, seed=7).circuit"
+    script = f"import qcc_sim as qcc; print({call})"
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    assert stim.Circuit(output.decode()) == qcc.encoder("13,1", effort=0.02, seed=7).circuit
+    assert stim.Circuit(output.decode()) != qcc.encoder("13,1", effort=0.02, seed=8).circuit
+
+
+def test_the_cache_shares_neither_circuits_nor_labels():
+    first, second = (qcc.stabilizer_code(["XXXX", "ZZZZ"], label=label) for label in "ab")
+    qcc.encoder(first).circuit.clear()
+    encoder = qcc.encoder(second)
+    assert_encodes(encoder)
+    assert str(encoder).splitlines()[1].split()[:2] == ["b", "all"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"connectivity": "linear"}, "Did you mean 'line'"),
+        ({"effort": -1}, r"effort must be a number in \[0, 100\]"),
+        ({"effort": float("inf")}, "effort must be a number"),
+        ({"seed": 0.5}, "seed must be a whole number"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(qcc.ArgumentError, match=message):
+        qcc.encoder("5,1", **options)
+
+
+def test_a_code_beyond_the_limit_is_refused():
+    with pytest.raises(qcc.TooLargeError, match="at most 2,048"):
+        qcc.encoder(qcc.stabilizer_code(["Z" * 2049]))

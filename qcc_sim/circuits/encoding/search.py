@@ -35,12 +35,13 @@ def unencoding_layers(
     rows = code.n + code.k
     # The work of one state, and the default budget, in rough microseconds.
     state_work = rows / 5 if on_line else rows**2 / 40 + 2
-    budget = effort * 6e6 * min(code.n / _FULL_BUDGET_QUBITS, 1) ** 3
+    budget = effort * 5e6 * min(code.n / _FULL_BUDGET_QUBITS, 1) ** 3
     for run in itertools.count():
         gates = _size(best)[0]
         if budget <= 0 or not gates:
             break
-        width = (run + 1) * (64 if on_line else 8)
+        # A line gains most from a wide beam, and all-to-all from many runs.
+        width = 8 * (run + 1) ** (2 if on_line else 1)
         score = _score(code, on_line, run, np.random.default_rng([seed, run]))
         found = beam_search(score, width=width, max_gates=gates)
         budget -= (len(found[0]) + 10) * (300 + width * state_work)
