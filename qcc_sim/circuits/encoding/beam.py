@@ -28,7 +28,7 @@ class Score(Protocol):
 
 
 def beam_search(score: Score, *, width: int, max_gates: int) -> list[list[Gate]]:
-    """Return some of the shortest sequences that reach score zero, or else the lowest score.
+    """Return some of the shortest sequences that reach score zero, or else one that comes closest.
 
     For each number of gates g, the `width` lowest states are kept, with ids from g * width up.
     A batch of steps is an array with three rows: keys, ids of the states before, and moves.
@@ -58,7 +58,7 @@ def beam_search(score: Score, *, width: int, max_gates: int) -> list[list[Gate]]
         keys, moves = score.propose(states)
     if not length:
         return [[]]
-    finalists = np.flatnonzero(history[length][0] >> 32 == lowest)[:_FINALISTS].tolist()
+    finalists = np.flatnonzero(history[length][0] >> 32 == 0)[:_FINALISTS].tolist() or [0]
     return [_trace(history, length * width + index, width) for index in finalists]
 
 
