@@ -83,6 +83,7 @@ def placeholder_text(memory: Memory) -> str:
 def _tag(memory: Memory) -> str:
     """Return the Stim tag, with its brackets, that records an experiment."""
     text = json.dumps(memory.to_dict(), separators=(",", ":"))
+    text = text.replace("^", "**")  # To tools that scan an error model, ^ means decomposed.
     return "[" + TAG_PREFIX + text.replace("\\", r"\B").replace("]", r"\C") + "]"
 
 

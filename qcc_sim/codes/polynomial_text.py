@@ -14,8 +14,8 @@ CoefficientOrder = Literal["ascending", "descending"]
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _REWRITES = [
+    (r"\\(textbf|mathbf|bm)|\$|\\,", " "),
     (r"^\s*g_?[12₁₂]?\s*(\(x\))?\s*=", ""),
-    (r"\\(textbf|mathbf|bm)|\$|\\,", ""),
     (r"\\bar\s*\{?(\\omega|w)\}?|[ωw][\u0304\u0305]", "w^2"),
     (r"\\?omega|\\?alpha|[ωαa]", "w"),
     (r"\*\*", "^"),

@@ -49,7 +49,7 @@ def describe(row: Parameters, keys: Sequence[str]) -> str:
 
 def unusual(row: Parameters, keys: Sequence[str]) -> list[str]:
     """Return the keys whose values are not the defaults."""
-    return [key for key in keys if row.get(key) != _DEFAULTS.get(key)]
+    return [key for key in keys if row.get(key) not in (None, _DEFAULTS.get(key))]
 
 
 def parameter_columns(

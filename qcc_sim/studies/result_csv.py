@@ -89,6 +89,8 @@ def parse_results(text: str, *, source: str) -> Parsed:
             cells = _cells(line, delimiter)
             if not any(cells) or cells[0].startswith("#") or _names(cells) == columns:
                 continue
+            if line.count('"') % 2:
+                raise FormatError("a quoted cell is not closed.")
             if len(cells) < len(columns) and not set(columns[len(cells) :]).isdisjoint(_COLUMNS):
                 raise FormatError(f"it has {len(cells)} cells where the header has {len(columns)}.")
             row = _row(dict(zip(columns, cells, strict=False)), decimal_comma=delimiter != ",")

@@ -94,6 +94,10 @@ def _parse(text: str) -> dict[str, Any]:
     fields = {choice("key", key, _KEYS): value for key, value in given.items()}
     if len(fields) < len(given):
         raise FormatError("a key is given twice, in two spellings.")
+    for tables in (fields.get("channels"), fields.get("rounds")):
+        for table in tables if isinstance(tables, list) else [tables]:
+            if isinstance(table, dict) and (astray := [key for key in _KEYS if key in table]):
+                raise FormatError(f"{astray[0]} must stand above the first [table] of the file.")
     return fields
 
 

@@ -19,7 +19,7 @@ MAX_EXPERIMENTS = 100_000
 def experiments(
     codes: Sequence[CodeLike], channels: Sequence[Any], rounds: Sequence[Any]
 ) -> Iterator[Memory]:
-    """Yield every combination. Rounds may be [None], for none.
+    """Yield every combination. Among the rounds, None or "none" is one perfect syndrome.
 
     `max_length = "limit"` stands for each code's burst limit. Among the rounds' parameters, the
     value "p" stands for the channel's p.
@@ -33,7 +33,8 @@ def experiments(
             if limit is None and "'limit'" in str(parameters):
                 limit = burst_limit(code).length
             noise = channel_from_dict(_replaced(parameters, "limit", limit))
-            yield Memory.of(code, noise, to_rounds(_replaced(schedule, "p", noise.parts[0].p)))
+            tied = _replaced(schedule, "p", noise.parts[0].p)
+            yield Memory.of(code, noise, None if tied == "none" else to_rounds(tied))
 
 
 def expand(value: Any, key: str = "") -> list[Any]:

@@ -1,0 +1,104 @@
+import itertools
+
+import numpy as np
+import pytest
+import stim
+from oracles import anticommutations, bursts
+
+import qcc_sim as qcc
+from qcc_sim.algebra import packing
+
+READOUTS = [0, 1e-3, 0.3, qcc.SingleBurst(0.05, 3)]
+
+
+def signatures(code, errors):
+    logicals = code.logical_xs + code.logical_zs
+    stabilizers = code.stabilizers
+    syndromes = np.array([anticommutations(error, stabilizers) for error in errors])
+    return syndromes, np.array([anticommutations(error, logicals) for error in errors])
+
+
+def decoded(decoder, blocks):
+    flips = decoder.decode_batch(packing.pack(blocks.reshape(len(blocks), -1)))
+    return packing.unpack(flips, 2 * decoder.code.k)
+
+
+@pytest.mark.parametrize("readout", READOUTS, ids=repr)
+@pytest.mark.parametrize("noise", [qcc.SingleBurst(0.01, 3), qcc.Depolarizing(0.2)], ids=repr)
+@pytest.mark.parametrize("name", ["13,1", "15,3"])
+def test_any_single_event_is_corrected(name, noise, readout):
+    code = qcc.load_code(name)
+    decoder = qcc.MultiRoundDecoder(code, noise, qcc.Rounds(4, readout=readout))
+    syndromes, flips = signatures(code, list(bursts(code.n, 3, wrap=True)))
+    corruptions = np.array(list(itertools.product([False, True], repeat=12)))
+    for t in range(4):
+        blocks = np.zeros((len(syndromes), 5, 12), bool)
+        blocks[:, t] = syndromes
+        assert (decoded(decoder, blocks) == flips).all()
+        blocks = np.zeros((len(corruptions), 5, 12), bool)
+        blocks[:, t] = blocks[:, t + 1] = corruptions
+        assert not decoded(decoder, blocks).any()
+
+
+@pytest.mark.parametrize(("name", "limit"), [("13,1", 3), ("97,1", 24), ("rs:4:5", 8)])
+@pytest.mark.parametrize("gate_noise", [None, 0])
+def test_a_burst_in_every_round_is_corrected_without_readout_noise(name, limit, gate_noise):
+    noise, rounds = qcc.SingleBurst(1, limit, wrap=True), qcc.Rounds(12, gate_noise=gate_noise)
+    assert qcc.simulate(name, noise, rounds=rounds, shots=1000, seed=1).failures == 0
+
+
+def test_a_burst_and_misread_bits_are_corrected_across_word_boundaries():
+    code = qcc.load_code("97,1")
+    decoder = qcc.MultiRoundDecoder(code, qcc.SingleBurst(0.01, 24), qcc.Rounds(5, readout=0.001))
+    error = stim.PauliString("X60*Y70*Z80*I96")
+    blocks = np.zeros((6, 96), bool)
+    blocks[2] = code.syndrome(error)
+    for t, bit in [(1, 63), (2, 64), (2, 95), (4, 0)]:
+        blocks[t : t + 2, bit] ^= True
+    assert decoder.decode(blocks.ravel()) == error
+
+
+@pytest.mark.parametrize(("p", "max_length"), [(0.001, 1), (0.02, 1), (0.05, 1), (0.02, 2)])
+def test_three_rounds_on_five_qubits_come_close_to_the_optimum(p, max_length):
+    noise, rounds = qcc.SingleBurst(p, max_length), qcc.Rounds(3, readout=p)
+    ours, best = (
+        qcc.exact_failure_rate("5,1", noise, decoder=name, rounds=rounds)
+        for name in ("trapping", "ml")
+    )
+    assert best * (1 - 1e-9) <= ours <= 1.5 * best
+
+
+def failing_mechanisms(name, gate_order):
+    """Decode each mechanism of Stim's own error model, and add up those that fail."""
+    noise, rounds = qcc.Depolarizing(0), qcc.Rounds(3, gate_noise=1e-6, gate_order=gate_order)
+    model = qcc.memory_circuit(name, noise, rounds=rounds).detector_error_model().flattened()
+    decoder = qcc.MultiRoundDecoder(name, noise, rounds)
+    total = 0
+    for error in (line for line in model if line.type == "error"):
+        detectors, flips = (
+            np.zeros(model.num_detectors, bool),
+            np.zeros(model.num_observables, bool),
+        )
+        for target in error.targets_copy():
+            (flips if target.is_logical_observable_id() else detectors)[target.val] = True
+        total += error.args_copy()[0] * (decoded(decoder, detectors[None]) != flips).any()
+    return total
+
+
+@pytest.mark.parametrize("name", ["13,1", "17,1"])
+def test_no_single_circuit_fault_fails_on_the_larger_codes(name):
+    assert failing_mechanisms(name, "searched") == 0
+
+
+def test_the_searched_gate_order_lets_fewer_single_faults_through():
+    searched = failing_mechanisms("7,1", "searched")
+    assert 0 < searched < 0.7 * failing_mechanisms("7,1", "ascending")
+    estimate = qcc.rare_failure_rate(
+        "7,1", qcc.Depolarizing(0), rounds=qcc.Rounds(3, gate_noise=1e-6), seed=1
+    )
+    assert estimate.rate == pytest.approx(searched, rel=0.01)
+
+
+def test_a_decoder_for_other_rounds_is_refused():
+    with pytest.raises(qcc.ArgumentError, match="number of rounds"):
+        qcc.simulate("5,1", qcc.SingleBurst(0.1, 1), rounds=3, decoder=qcc.TrappingDecoder("5,1"))
