@@ -156,7 +156,7 @@ def _append_marker(converted: QuantumCircuit, identity: stim.CircuitInstruction)
     elif identity.tag.startswith(DELAY):
         seconds = real_number("A delay", identity.tag.removeprefix(DELAY), minimum=0, maximum=1e6)
         for qubit in qubits:
-            converted.delay(round(seconds / _SECONDS["ns"]), qubit, unit="ns")
+            converted.delay(round(seconds / _SECONDS["ns"], 3), qubit, unit="ns")
     else:
         return False
     return True

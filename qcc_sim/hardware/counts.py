@@ -49,11 +49,10 @@ def _counts(results: Any, manifest: Manifest) -> Counter[int]:
         return _tally(results.rows, width)
     if _is_register(results):
         return _joined([results], width)
-    if hasattr(results, "items"):
-        items = list(results.items())
-        if items and all(_is_register(value) for _, value in items):
-            return _joined([value for _, value in items], width)
-        return _tally(((f"The entry {quoted(key)}", key, count) for key, count in items), width)
+    if _holds_registers(results):
+        return _joined(list(results.values()), width)
+    if isinstance(results, Mapping):
+        return _tally(((f"The entry {quoted(k)}", k, count) for k, count in results.items()), width)
     if isinstance(results, list | tuple):
         return _tally(((f"Shot {i}", key, 1) for i, key in enumerate(results, start=1)), width)
     raise ArgumentError(f"Expected counts, a Sampler result or a file, not {quoted(results)}.")
@@ -75,7 +74,7 @@ def _unwrapped(results: Any, manifest: Manifest) -> Any:
         if len(results) > 1:
             raise FormatError(f"The results are of {len(results)} circuits. Give those of one.")
         return results[0]
-    if not isinstance(results, Mapping) or _is_register(results):
+    if not isinstance(results, Mapping) or _is_register(results) or _holds_registers(results):
         return None
     if results.get("success") is False:
         raise FormatError(f"The run did not succeed: {quoted(results.get('status'))}.")
@@ -145,6 +144,10 @@ def _is_register(value: Any) -> bool:
     if isinstance(value, Mapping):
         return value.get("__type__") == "BitArray" or "samples" in value
     return hasattr(value, "num_bits")
+
+
+def _holds_registers(value: Any) -> bool:
+    return hasattr(value, "keys") and len(value) > 0 and all(map(_is_register, value.values()))
 
 
 def _joined(registers: list[Any], width: int) -> Counter[int]:

@@ -4,7 +4,8 @@ import logging
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from qcc_sim.arguments import flag, quoted, whole_number
 from qcc_sim.errors import ArgumentError, OutputError
@@ -117,7 +118,8 @@ def _simulated(circuit: HardwareCircuit, shots: int, seed: int | None) -> tuple[
     padded = circuit.qiskit_circuit.copy_empty_like()
     for step, _ in circuit.schedule.steps:
         padded.append(step, copy=False)
-    options: dict[str, Any] = {"simulator": {"seed_simulator": seed}}
+    # Aer seeds shot i with its seed plus i, so seeds 1 and 2 would share all but one shot.
+    options = {"simulator": {"seed_simulator": int(np.random.default_rng(seed).integers(2**62))}}
     try:
         sampler = runtime().Sampler(mode=circuit.backend, options=options)
         result = sampler.run([padded], shots=shots).result()

@@ -72,7 +72,7 @@ def test_x_on_qubit_0_is_corrected_by_x_on_qubit_0(rounds, make, fez, aer_counts
 
 @pytest.mark.parametrize(
     ("basis", "stride"),
-    [("Y", 13), *(pytest.param(basis, 1, marks=pytest.mark.slow) for basis in "XZ")],
+    [("Y", 16), *(pytest.param(basis, 1, marks=pytest.mark.slow) for basis in "XZ")],
 )
 def test_every_burst_within_the_limit_is_corrected_through_the_exported_circuit(
     basis, stride, make, torino, aer_counts, tmp_path

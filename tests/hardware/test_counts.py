@@ -40,7 +40,8 @@ def read(circuit, tmp_path):
 
 
 def split_into_registers(circuit, sizes):
-    registers = [ClassicalRegister(size, name) for size, name in zip(sizes, "zya", strict=True)]
+    names = ("z", "data", "a")  # Neither sorted nor free of the words that results use.
+    registers = [ClassicalRegister(size, name) for size, name in zip(sizes, names, strict=True)]
     return QuantumCircuit(circuit.qubits, *registers).compose(circuit)
 
 

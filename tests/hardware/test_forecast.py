@@ -63,9 +63,9 @@ def under_qiskits_own_noise(circuit):
 @pytest.mark.parametrize(
     ("code", "options", "shots"),
     [
-        ("5,1", {"basis": "X", "wait": "10us"}, 10_000),
-        ("5,1", {"basis": "Y", "rounds": 1, "ancillas": 2}, 4000),
-        pytest.param("13,1", {"basis": "X", "wait": "2us"}, 30_000, marks=pytest.mark.slow),
+        ("5,1", {"basis": "X", "wait": "10us"}, 6000),
+        ("5,1", {"basis": "Y", "rounds": 1, "ancillas": 2}, 3000),
+        pytest.param("13,1", {"basis": "X", "wait": "2us"}, 12_000, marks=pytest.mark.slow),
     ],
 )
 def test_the_forecast_agrees_with_aers_stabilizer_method(

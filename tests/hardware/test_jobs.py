@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from types import SimpleNamespace
 
 import pytest
@@ -65,10 +66,14 @@ def test_a_fake_backend_runs_through_the_sampler_and_is_near_the_forecast(backen
     )
 
 
-def test_a_seed_repeats_a_fake_run(make, tmp_path):
-    circuit = make("5,1", backend="fake_manila")
-    first, again = (qcc.submit(circuit, tmp_path / name, shots=200, seed=0) for name in "ab")
-    assert first.read_text() == again.read_text()
+def test_a_seed_repeats_a_fake_run_and_the_next_seed_shares_no_shots_with_it(make, tmp_path):
+    circuit = make("5,1", backend="fake_casablanca")
+    first, again, other = (
+        Counter(qcc.decode_counts(qcc.submit(circuit, tmp_path / name, shots=60, seed=seed)).counts)
+        for name, seed in (("a", 1), ("b", 1), ("c", 2))
+    )
+    assert first == again
+    assert (first - other).total() > 1
 
 
 def test_a_circuit_too_large_for_aer_is_served_by_stim_and_says_so(make, fez, tmp_path):

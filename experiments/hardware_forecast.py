@@ -1,0 +1,61 @@
+"""The table and the pictures of docs/hardware.md: python -m experiments.hardware_forecast"""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import qcc_sim as qcc
+from qcc_sim.display import Table
+
+IMAGES = Path(__file__).parent.parent / "docs" / "images"
+BACKENDS = ("fake_fez", "fake_boston")
+SHOTS = 200_000
+
+
+def forecast_table() -> Table:
+    rows = []
+    for code in ("5,1", "7,1", "13,1", "15,3", "17,1"):
+        for rounds in (0, 1):
+            circuit = qcc.hardware_circuit(code, backend=BACKENDS[0], basis="X", rounds=rounds)
+            result = qcc.forecast(circuit, shots=SHOTS, seed=1)
+            rates = (result.logical, result.uncorrected, result.post_selected, result.unencoded)
+            size = (circuit.two_qubit_gates, f"{circuit.duration * 1e6:.1f}")
+            rows.append([circuit.manifest.code.name, rounds, *size, *(r.rate for r in rates)])
+    rates = ["corrected", "not corrected", "zero syndrome", "unencoded"]
+    return Table(["code", "rounds", "two-qubit gates", "us", *rates], rows)
+
+
+def draw_circuits() -> None:
+    drawings = {
+        "syndrome": qcc.hardware_circuit("5,1", kind="syndrome"),
+        "experiment": qcc.hardware_circuit("5,1", connectivity="line", error="X1", wait="2us"),
+        "on-backend": qcc.hardware_circuit("5,1", kind="encoder", backend=BACKENDS[0]),
+    }
+    for name, circuit in drawings.items():
+        qcc.export_circuit(circuit, IMAGES / f"hardware-{name}.png", overwrite=True)
+
+
+def plot_break_even() -> None:
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes = figure.subplots()
+    probabilities = np.linspace(0, 1, 11)
+    for color, backend in zip(("C0", "C1"), BACKENDS, strict=True):
+        circuit = qcc.hardware_circuit("13,1", backend=backend, basis="X")
+        results = [
+            qcc.forecast(circuit, bursts=qcc.SingleBurst(p, 3), shots=SHOTS, seed=1)
+            for p in probabilities
+        ]
+        encoded, bare = [r.logical.rate for r in results], [r.unencoded.rate for r in results]
+        axes.plot(probabilities, encoded, "o-", color=color, label=f"[[13,1]] on {backend}")
+        axes.plot(probabilities, bare, "--", color=color, label=f"one bare qubit on {backend}")
+    axes.set(xlabel="Probability of a burst of length 1 to 3", ylabel="Error rate per shot")
+    axes.set(xlim=(0, 1), ylim=(0, None))
+    axes.legend(frameon=False)
+    figure.savefig(IMAGES / "hardware-forecast.png", dpi=130)
+
+
+if __name__ == "__main__":
+    print(forecast_table())
+    draw_circuits()
+    plot_break_even()
