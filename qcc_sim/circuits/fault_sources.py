@@ -87,7 +87,7 @@ class Source(ABC):
 
     def _data_faults(self, shots: Integers, rounds: Integers, errors: Words) -> Faults:
         syndromes = Flips(shots, rounds * self.memory.check_count, self._syndrome(errors))
-        return Faults([Flips(shots, np.zeros_like(shots), errors)], [syndromes])
+        return Faults([Flips(shots, np.zeros(len(shots), np.int64), errors)], [syndromes])
 
     def _record_flips(self, shots: Integers, rounds: Integers, records: Words) -> list[Flips]:
         checks = self.memory.check_count
@@ -205,6 +205,8 @@ def joint_weights(memory: Memory, weights: Weights) -> Weights:
 
 
 def _split(numbers: Integers, base: int) -> tuple[Integers, Integers]:
+    if base == 1:
+        return numbers, np.zeros(len(numbers), np.int64)
     # Several times faster than np.divmod, which lacks the fast path for a scalar divisor.
     quotients = numbers // base
     return quotients, numbers - quotients * base

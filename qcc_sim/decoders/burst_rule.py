@@ -17,6 +17,7 @@ from qcc_sim.algebra import gf2, gf4, packing
 from qcc_sim.algebra.linear_map import fingerprint_columns
 from qcc_sim.algebra.packing import Bytes, Floats, Words
 from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.decoders.burst_choosing import Summing
 from qcc_sim.decoders.burst_weighing import Probes, Weighing, weigh_all
 from qcc_sim.decoders.register import Register
 from qcc_sim.noise.bursts import BurstChannel
@@ -59,6 +60,12 @@ class BurstRule:
         self.complete = words is not None and longest == reach
         self._register = wide if words else register
         self._probes = _probes(self._register, words or [[]] * code.n, choice)
+        # One error is two different bursts only if both span more than half of the ring.
+        self._summing = Summing.NONE
+        if choice is Choice.HEAVIEST_CLASS and code.k == 1:
+            self._summing = Summing.FOUR_KEYS
+        elif choice is Choice.HEAVIEST_CLASS or 2 * longest > code.n:
+            self._summing = Summing.BY_HASH
         odds = [term for part in noise.parts for term in part.burst_odds(code.n, longest)]
         quiet = np.prod([1 - part.firing_probability(code.n) for part in noise.parts])
         self._weighing = _weighing(self._register, odds, float(quiet))
@@ -76,6 +83,7 @@ class BurstRule:
             self._probes,
             self._weighing,
             self._choice is Choice.SHORTEST_BURST,
+            self._summing.value,
             corrections,
             weights,
         )

@@ -5,8 +5,11 @@ is a vector loop. Piece 0 holds stages 0 to 15. numba widens all arithmetic to 6
 casts back let LLVM keep the lanes narrow.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy import uint32 as u32
+from numpy.typing import NDArray
 
 from qcc_sim.algebra.bit_fields import xor_field
 from qcc_sim.algebra.packing import Words
@@ -25,25 +28,31 @@ def fill(registers: HalfWords, loaded: HalfWords, first: int, lanes: int) -> Non
 
 
 @inlined
+def set_all(lanes: NDArray[Any], value: float) -> None:
+    """Set every lane. numba's own `lanes[:] = value` is not a vector loop."""
+    for lane in range(len(lanes)):
+        lanes[lane] = value
+
+
+@inlined
 def feedback(lead: u32, x_tap: u32, z_tap: u32) -> u32:
     """Return what the symbol `lead` adds as it leaves the top stage."""
-    return u32((x_tap if lead & 1 else u32(0)) ^ (z_tap if lead & 2 else u32(0)))
+    return u32((x_tap if u32(lead & 1) else u32(0)) ^ (z_tap if u32(lead & 2) else u32(0)))
 
 
 @inlined
 def shift(registers: HalfWords, stages: int, taps: HalfWords, count: int, leads: HalfWords) -> None:
-    """Shift every register once more after `count` shifts, leaving what dropped out in `leads`."""
-    last, top_bit = len(registers) - 1, u32(2 * (stages - 1) & 31)
+    """Do shift number `count`. The low two bits of `leads` get the symbols that dropped out."""
+    top_bit = u32(2 * (stages - 1) & 31)
     for lane in range(len(leads)):
-        leads[lane] = registers[last, lane] >> top_bit
-    for piece in range(last, 0, -1):
+        leads[lane] = registers[-1, lane] >> top_bit
+    # Above the lead, a lane's word carries a symbol from each piece into the next.
+    for piece in range(len(registers)):
         x_tap, z_tap = taps[count, 0, piece], taps[count, 1, piece]
-        here, below = registers[piece], registers[piece - 1]
         for lane in range(len(leads)):
-            here[lane] = (here[lane] << 2 | below[lane] >> 30) ^ feedback(leads[lane], x_tap, z_tap)
-    x_tap, z_tap = taps[count, 0, 0], taps[count, 1, 0]
-    for lane in range(len(leads)):
-        registers[0, lane] = registers[0, lane] << 2 ^ feedback(leads[lane], x_tap, z_tap)
+            state, lead = registers[piece, lane], leads[lane]
+            registers[piece, lane] = (state << 2 | lead >> 30) ^ feedback(lead, x_tap, z_tap)
+            leads[lane] = lead & 3 | state & 0xC0000000
 
 
 @inlined

@@ -9,7 +9,7 @@ from qcc_sim.algebra.packing import Bytes, Words
 from qcc_sim.algebra.polynomial import Poly
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.decoders.decoder import PauliDecoder
-from qcc_sim.decoders.lanes import feedback, fill, lowest_stage, place, shift
+from qcc_sim.decoders.lanes import feedback, fill, lowest_stage, place, set_all, shift
 from qcc_sim.decoders.register import HalfWords, Register
 from qcc_sim.errors import ArgumentError
 from qcc_sim.jit import kernel
@@ -132,14 +132,14 @@ def _sweep_wide(
     guards = np.zeros((pieces, LANES), u32)
     clashes, open_below, leads = np.empty(LANES, u32), np.empty(LANES, u32), np.empty(LANES, u32)
     for count in range(len(taps)):
-        clashes[:] = 0
+        set_all(clashes, 0)
         for piece in range(pieces):
             for lane in range(LANES):
                 clashes[lane] |= registers[piece, lane] & guards[piece, lane]
         for lane in range(LANES):
             best_count = shifts[lane]
             shifts[lane] = best_count if clashes[lane] else u32(count)
-        open_below[:] = 0xFFFFFFFF
+        set_all(open_below, 0xFFFFFFFF)
         for piece in range(pieces):
             states, best_states, piece_guards = registers[piece], shortest[piece], guards[piece]
             for lane in range(LANES):

@@ -5,12 +5,14 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy import uint64 as u64
 
 from qcc_sim.algebra import packing
+from qcc_sim.algebra.bit_fields import xor_field
 from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.jit import kernel
 from qcc_sim.noise.channel import Letters
-from qcc_sim.noise.randomness import RandomState, pick, pick_symbol, uniform
+from qcc_sim.noise.randomness import RandomState, pick, pick_symbol, random_word, uniform
 
 ANYWHERE = -1
 _QUBITS_IN_A_BLOCK = 8
@@ -30,17 +32,30 @@ def draw_bursts(
     strikes: Words,
 ) -> None:
     """XOR a burst into each strike. A start of ANYWHERE is drawn from the places that fit."""
+    # A burst is built a word of 32 qubits at a time. A uniform inside is just random bits.
+    rows = strikes.reshape(strikes.shape[0] * strikes.shape[1], strikes.shape[2])
+    rounds, is_uniform = strikes.shape[1], inside_shares == (0.25, 0.5, 0.75)
     for burst in range(len(starts)):
         length = pick(state, length_shares) + 1
         start = starts[burst]
         if start == ANYWHERE:
             start = int(uniform(state) * (n if wrap else n - length + 1))
-        for later in range(strikes.shape[1]):
-            for offset in range(length if wrap else min(length, n - start)):
-                is_end = (offset == 0) | (offset == length - 1)
-                symbol = pick_symbol(state, end_shares if is_end else inside_shares)
-                bit = np.uint64(2 * (start + offset - n * (start + offset >= n)))
-                strikes[burst, later, bit >> np.uint64(6)] ^= symbol << (bit & np.uint64(63))
+        for row in range(burst * rounds, (burst + 1) * rounds):
+            for offset in range(0, length if wrap else min(length, n - start), 32):
+                last = u64(2 * min(length - offset, 32) - 2)
+                word = random_word(state) >> u64(62) - last if is_uniform else u64(0)
+                for bit in range(0, 0 if is_uniform else int(last) + 1, 2):
+                    word |= pick_symbol(state, inside_shares) << u64(bit)
+                if offset == 0:
+                    word = word & ~u64(3) | pick_symbol(state, end_shares)
+                if offset + 32 >= length:
+                    word = word & ~(u64(3) << last) | pick_symbol(state, end_shares) << last
+                qubit = start + offset - n * (start + offset >= n)
+                room = u64(2 * min(n - qubit, 32) - 1)
+                beyond = word >> room >> u64(1)
+                xor_field(rows, row, 2 * qubit, word ^ beyond << room << u64(1))
+                if wrap:
+                    rows[row, 0] ^= beyond
 
 
 def all_patterns(

@@ -29,27 +29,29 @@ def thresholds(weights: Sequence[float] | Floats) -> Floats:
 
 
 @inlined
-def uniform(state: RandomState) -> float:
-    """Draw from [0, 1), on a grid of 2^-53."""
+def random_word(state: RandomState) -> np.uint64:
     a, b, c, counter = state[0], state[1], state[2], state[3]
-    word = a + b + counter
+    word: np.uint64 = a + b + counter
     state[0] = b ^ b >> np.uint64(11)
     state[1] = c + (c << np.uint64(3))
     state[2] = (c << np.uint64(24) | c >> np.uint64(40)) + word
     state[3] = counter + np.uint64(1)
-    return float(np.int64(word >> np.uint64(11))) * 2.0**-53
+    return word
+
+
+@inlined
+def uniform(state: RandomState) -> float:
+    """Draw from [0, 1), on a grid of 2^-53."""
+    return float(np.int64(random_word(state) >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
 def pick(state: RandomState, shares: Floats) -> int:
-    """Draw an index, by a binary search whose branches do not depend on the draw."""
-    draw = uniform(state)
-    first, count = 0, len(shares)
-    while count > 1:
-        half = count >> 1
-        first += half * (shares[np.uint64(first + half - 1)] <= draw)
-        count -= half
-    return first
+    """Draw an index. Counting beats a binary search, whose branches cannot be predicted."""
+    draw, index = uniform(state), 0
+    for place in range(len(shares) - 1):
+        index += shares[place] <= draw
+    return index
 
 
 @inlined

@@ -13,7 +13,7 @@ import numpy as np
 from numpy import uint32 as u32
 from numpy import uint64 as u64
 
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros
+from qcc_sim.algebra.intrinsics import leading_zeros, popcount, trailing_zeros
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.cyclic import Css, Hermitian
@@ -54,17 +54,10 @@ def count_by_orbits(
     register, n = Register.of(code), code.n
     r = register.stages
     key_taps = feedback_keys(register, key_columns(code, Choice.HEAVIEST_CLASS))
-    # Bit j of [v, length]: a state of that length, seen after j + v shifts, does not wrap.
-    unwrapped = np.array(
-        [
-            [
-                sum(1 << j for j in range(n) if not r - length < (j + v) % n < r)
-                for length in range(max_length + 1)
-            ]
-            for v in range(n)
-        ],
-        u64,
-    )
+    # Bit j of [length, v]: a state of that length, seen after j + v shifts, does not wrap.
+    unwrapped = np.zeros((max_length + 1, n), u64)
+    for length, v in np.ndindex(unwrapped.shape):
+        unwrapped[length, v] = sum(1 << j for j in range(n) if not r - length < (j + v) % n < r)
     choice = CHOICES[decoder]
     flags = choice is Choice.SHORTEST_BURST, choice is Choice.HEAVIEST_CLASS
     starts = range(4 ** (r - 1), 2 * 4 ** (r - 1), _STATES_IN_A_PIECE)
@@ -108,23 +101,38 @@ def _count_states(
                 continue
             _walk_orbit(u32(first + lane), r, taps, key_taps, keys, by_length)
             class_count = _split_by_key(keys, u64(1) if trapping else ~by_length[0], classes)
-            for v in range(n):
-                if v and by_length[least] >> u64(n - v) & u64(1):
-                    break
+            # The syndromes reach back to the last state that is as short, or once round the orbit.
+            syndromes = n - 63 + leading_zeros(by_length[least])
+            if trapping:
+                _tally_trapping(by_length, least, classes[0], syndromes, unwrapped, counts)
+                continue
+            for v in range(syndromes):
                 bursts = u64(0)
                 for length in range(least, max_length + 1):
-                    bursts |= by_length[length] & unwrapped[v, length]
-                winner, winning_class = u64(1), classes[0]
-                if not trapping:
-                    pool = _largest(bursts, classes, class_count) if degenerate else bursts
-                    winner = _earliest_shortest(pool, by_length, least, n - v)
-                    for index in range(class_count):
-                        members = classes[index]
-                        winning_class = members if members & winner else winning_class
+                    bursts |= by_length[length] & unwrapped[length, v]
+                pool = _largest(bursts, classes, class_count) if degenerate else bursts
+                winner, winning_class = _earliest_shortest(pool, by_length, least, n - v), u64(0)
+                for index in range(class_count):
+                    winning_class |= classes[index] * u64(classes[index] & winner != 0)
                 for length in range(least, max_length + 1):
                     here = bursts & by_length[length]
                     counts[length, 0] += (here & winner) != 0
                     counts[length, 1] += popcount(here & winning_class)
+
+
+@inlined
+def _tally_trapping(
+    by_length: Words, least: int, members: u64, syndromes: int, unwrapped: Words, counts: Integers
+) -> None:
+    """Trapping answers state 0 to all these syndromes, so it corrects that class's `members`."""
+    reached = (u64(1) << u64(syndromes)) - u64(1)
+    # Whether a state wraps depends on j + v alone, so `unwrapped[length, j]` is also a set of v.
+    counts[least, 0] += popcount(unwrapped[least, 0] & reached)
+    for length in range(least, len(counts)):
+        states = by_length[length] & members
+        while states:
+            counts[length, 1] += popcount(unwrapped[length, trailing_zeros(states)] & reached)
+            states &= states - u64(1)
 
 
 @inlined

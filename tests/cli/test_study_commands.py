@@ -76,14 +76,15 @@ def test_exact_rare_and_shots_print_their_answers(cli):
     # On the perfect five-qubit code, every burst of length 2 fails.
     assert float(cli(*f"exact 5,1 {BURST}".split()).stdout) == pytest.approx(0.05)
     assert "rate 0.05," in cli(*f"rare 5,1 {BURST}".split()).stdout
-    lines = cli(*["shots", "5,1", "--p", "1", "--max-length", "2", "--lengths", "fixed", "--shots", "4"]).stdout
+    lines = cli(
+        *["shots", "5,1", "--p", "1", "--max-length", "2", "--lengths", "fixed", "--shots", "4"]
+    ).stdout
     assert lines.count("failure") == 4
 
 
 def test_a_dry_run_lists_the_tasks_and_writes_nothing(cli):
-    Path("study.toml").write_text(
-        'codes = "5,1"\nshots = 10\nchannels = {p = [0.1, 0.2], max_length = 1}'
-    )
+    study = 'codes = "5,1"\nshots = 10\nchannels = {p = [0.1, 0.2], max_length = 1}'
+    Path("study.toml").write_text(study)
     assert "2 tasks" in cli("run", "study.toml", "--dry-run").stdout
     assert not Path("study.csv").exists()
     assert cli("run", "study.toml", "--custom-decoders", "qcc_sim:sinter_decoders").exit_code == 0

@@ -119,8 +119,11 @@ VALUES = st.recursive(
     max_leaves=5,
 )
 KEYS = st.sampled_from(
-    ["format", "seed", "shots", "out", "engine", "codes", "decoders", "rounds", "channels", "channels.p", "channels.bias"]
-    + ["channels.lengths", "channels.wrap", "channels.parts", "rounds.readout", "rounds.gate_noise"]
+    [
+        *["format", "seed", "shots", "out", "engine", "codes", "decoders", "rounds", "channels"],
+        *(f"channels.{key}" for key in ("p", "bias", "lengths", "wrap", "parts")),
+        *["rounds.readout", "rounds.gate_noise"],
+    ]
 )
 
 
