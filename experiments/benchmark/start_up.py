@@ -23,6 +23,5 @@ def measure() -> Iterator[Ratio]:
         run_time(QCC_SIM, "info", "25,1"),
     )
     detail = f"{info:.2f} s; the import takes {heavy:.2f} s"
-    yield Ratio(
-        "(info 25,1 - 0.5 s) / import numba, stim", (info - 0.5) / heavy, detail, at_most=1.5
-    )
+    allowed = 1.5 * heavy + 0.5
+    yield Ratio("info 25,1 / (1.5 import numba, stim + 0.5 s)", info / allowed, detail, at_most=1)

@@ -23,10 +23,13 @@ from qcc_sim.noise.randomness import RandomState, uniforms
 
 @dataclass(frozen=True)
 class Flips:
-    """Bits to XOR into rows of shots: `values[i]` goes into shot `shots[i]` at `offsets[i]`."""
+    """Bits to XOR into rows of shots: `values[i]` goes into shot `shots[i]` in `blocks[i]`.
+
+    Detectors have a block for each round. The data error is a single block.
+    """
 
     shots: Integers
-    offsets: Integers
+    blocks: Integers
     values: Words
 
 
@@ -86,12 +89,13 @@ class Source(ABC):
         return index | error << INDEX_BITS
 
     def _data_faults(self, shots: Integers, rounds: Integers, errors: Words) -> Faults:
-        syndromes = Flips(shots, rounds * self.memory.check_count, self._syndrome(errors))
-        return Faults([Flips(shots, np.zeros(len(shots), np.int64), errors)], [syndromes])
+        return Faults(
+            [Flips(shots, _zeros(len(shots)), errors)],
+            [Flips(shots, rounds, self._syndrome(errors))],
+        )
 
     def _record_flips(self, shots: Integers, rounds: Integers, records: Words) -> list[Flips]:
-        checks = self.memory.check_count
-        return [Flips(shots, (rounds + later) * checks, records) for later in (0, 1)]
+        return [Flips(shots, rounds, records), Flips(shots, rounds + 1, records)]
 
     @cached_property
     def _syndrome(self) -> LinearMap:
@@ -204,9 +208,13 @@ def joint_weights(memory: Memory, weights: Weights) -> Weights:
     return weights
 
 
+def _zeros(count: int) -> Integers:
+    return np.broadcast_to(np.int64(0), count)  # Takes no memory, and no time to fill.
+
+
 def _split(numbers: Integers, base: int) -> tuple[Integers, Integers]:
     if base == 1:
-        return numbers, np.zeros(len(numbers), np.int64)
+        return numbers, _zeros(len(numbers))
     # Several times faster than np.divmod, which lacks the fast path for a scalar divisor.
     quotients = numbers // base
     return quotients, numbers - quotients * base

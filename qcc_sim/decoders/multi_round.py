@@ -17,6 +17,9 @@ from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.rounds import RoundsLike
 
+# How many rounds in a row may be distrusted, beyond those of one readout burst.
+_SPARE_SKIPPED_ROUNDS = 4
+
 
 class MultiRoundDecoder(PauliDecoder):
     """Error trapping over noisy rounds. Its syndromes are the detectors of `memory_circuit`.
@@ -56,6 +59,8 @@ class TrustedRounds:
         self._memory, self._rule = memory, rule
         code, table = memory.code, memory.gate_faults
         readout = list(memory.readout_parts)
+        lasting = max((part.rounds_lasted for part in readout), default=1)
+        self._most_skipped = min(lasting + _SPARE_SKIPPED_ROUNDS, memory.noise_rounds)
         data_rate = readout_rate = 0.0
         for source in fault_sources(memory):
             on_records = source.on_records if isinstance(source, ChannelSource) else None
@@ -79,12 +84,14 @@ class TrustedRounds:
     def __call__(self, detectors: Bytes) -> Words:
         memory = self._memory
         rows = packing.whole_words(detectors)
-        runs, jumps = differences(rows, memory.check_count, memory.noise_rounds + 1)
+        blocks = memory.noise_rounds + 1
+        runs, jumps = differences(rows, memory.check_count, blocks, self._most_skipped)
         bursts, weights = self._rule(jumps)
         corrections = np.zeros((len(rows), bursts.shape[1]), np.uint64)
         costs = np.minimum(_costs(weights), np.where(weights > 0, NEVER, self._unexplained))
         cheapest(
             runs,
+            self._most_skipped,
             *self._run_keys(runs),
             bursts,
             costs,

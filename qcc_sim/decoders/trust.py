@@ -1,7 +1,7 @@
 """The kernels of `TrustedRounds`: a shortest path through each shot's history of syndromes.
 
 Neighbouring rounds with the same syndrome form a *run*, which is trusted or not as a whole. A
-*jump* goes from one trusted run to the next, at most REACH runs on. So the cost of a shot grows
+*jump* goes from one trusted run to the next, over a few rounds at most. So the cost of a shot grows
 with its faults, and quiet rounds are nearly free.
 """
 
@@ -14,7 +14,6 @@ from qcc_sim.algebra.intrinsics import leading_zeros, popcount, trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.jit import inlined, kernel
 
-REACH = 6
 # The cost of the impossible. It is finite so that sums of it still compare.
 NEVER = 1e9
 
@@ -25,6 +24,7 @@ class Runs(NamedTuple):
     starts: Integers
     syndromes: Words
     lengths: Integers
+    earliest_jumps: Integers
 
 
 class ReadoutCosts(NamedTuple):
@@ -45,7 +45,9 @@ class GateCosts(NamedTuple):
 
 
 @kernel
-def differences(detectors: Words, checks: int, blocks: int) -> tuple[Runs, Words]:
+def differences(
+    detectors: Words, checks: int, blocks: int, most_skipped: int
+) -> tuple[Runs, Words]:
     """Return the runs, and the difference of syndromes across each jump where it is not zero."""
     words = (checks + 63) // 64
     most = len(detectors) + 1
@@ -54,34 +56,38 @@ def differences(detectors: Words, checks: int, blocks: int) -> tuple[Runs, Words
     most = min(most, len(detectors) * (blocks + 1) + 1)
     starts = np.empty(len(detectors) + 1, np.int64)
     syndromes, lengths = np.empty((most, words), np.uint64), np.empty(most, np.int64)
-    jumps = np.empty((REACH * most, words), np.uint64)
+    begins, earliest = np.empty(most, np.int64), np.empty(most, np.int64)
+    jumps = np.empty(((most_skipped + 1) * most, words), np.uint64)
     run, jump = -1, 0
     for shot in range(len(detectors)):
         run += 1
-        starts[shot], lengths[run] = run, 1
+        starts[shot], earliest[run], begins[run] = run, run, 0
         for word in range(words):
             syndromes[run, word] = 0
-        for block in range(blocks):
-            changes = np.uint64(0)
+        event = _next_event(detectors, shot, 0)
+        while event < checks * blocks:
+            block, run = event // checks, run + 1
+            begins[run], lengths[run - 1] = block + 1, block + 1 - begins[run - 1]
             for word in range(words):
                 change = read_field(detectors, shot, block * checks + 64 * word, checks - 64 * word)
-                syndromes[run + 1, word] = syndromes[run, word] ^ change
-                changes |= change
-            lengths[run + 1] = 0
-            run += changes != 0
-            lengths[run] += 1
-        for end in range(starts[shot] + 1, run + 1):
-            for start in range(max(end - REACH, starts[shot]), end):
+                syndromes[run, word] = syndromes[run - 1, word] ^ change
+            earliest[run] = earliest[run - 1]
+            while begins[run] - begins[earliest[run] + 1] > most_skipped:
+                earliest[run] += 1
+            for start in range(earliest[run], run):
                 for word in range(words):
-                    jumps[jump, word] = syndromes[start, word] ^ syndromes[end, word]
-                jump += _differ(syndromes, start, end)
+                    jumps[jump, word] = syndromes[start, word] ^ syndromes[run, word]
+                jump += _differ(syndromes, start, run)
+            event = _next_event(detectors, shot, (block + 1) * checks)
+        lengths[run] = blocks + 1 - begins[run]
     starts[-1] = run + 1
-    return Runs(starts, syndromes[: run + 1], lengths[: run + 1]), jumps[:jump]
+    return Runs(starts, syndromes[: run + 1], lengths[: run + 1], earliest[: run + 1]), jumps[:jump]
 
 
 @kernel
 def cheapest(
     runs: Runs,
+    most_skipped: int,
     record_keys: Words,
     syndrome_keys: Words,
     bursts: Words,
@@ -95,20 +101,20 @@ def cheapest(
 
     `bursts` and `burst_costs` follow the order of the non-zero jumps of `differences`.
     """
-    starts, syndromes, lengths = runs
+    starts, syndromes, lengths, earliest_jumps = runs
     by_span, per_kept_bit, per_flipped_bit, garbled = readout
     gate_keys, gate_costs, gate_errors = gates
     totals, previous = np.empty(len(lengths)), np.empty(len(lengths), np.int64)
     # A cause is a burst's index, or past those a circuit fault's, or -1 for nothing.
     causes = np.empty(len(lengths), np.int64)
     # misread[run, d] is the cost of reading either of run and run - d as the other, once.
-    misread = np.empty((len(lengths), REACH + 1))
+    misread = np.empty((len(lengths), most_skipped + 2))
     jump = 0
     for shot in range(len(starts) - 1):
         first, last = starts[shot], starts[shot + 1] - 1
         totals[first] = 0
         for end in range(first + 1, last + 1):
-            earliest = max(end - REACH, first)
+            earliest = earliest_jumps[end]
             for start in range(earliest, end):
                 misread[end, end - start] = _misread_cost(
                     syndromes, start, end, by_span, per_kept_bit, per_flipped_bit, garbled
@@ -156,6 +162,17 @@ def cheapest(
                     corrections[shot, word] ^= gate_errors[cause - len(bursts), word]
                 elif cause >= 0:
                     corrections[shot, word] ^= bursts[cause, word]
+
+
+@inlined
+def _next_event(detectors: Words, shot: int, position: int) -> int:
+    """Return the first set bit from a position on, or else the end of the row."""
+    index, words = position >> 6, detectors.shape[1]
+    word = detectors[shot, index] >> np.uint64(position & 63) if index < words else np.uint64(0)
+    while not word and index + 1 < words:
+        index += 1
+        word, position = detectors[shot, index], 64 * index
+    return int(position + trailing_zeros(word)) if word else 64 * words
 
 
 @inlined

@@ -187,7 +187,7 @@ class SingleBurst(BurstChannel):
         return n if self.wrap else n - length + 1
 
     def strike(self, n: int, sites: Integers, state: RandomState) -> Words:
-        return self._draw(n, np.full_like(sites, ANYWHERE), state)
+        return self._draw(n, np.full(len(sites), ANYWHERE), state)
 
     def outcomes(self, n: int, site: int) -> Iterator[tuple[Words, Floats]]:
         for length, share in self._possible_lengths(n):

@@ -10,7 +10,7 @@ from numpy import uint64 as u64
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.bit_fields import xor_field
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.jit import kernel
+from qcc_sim.jit import inlined, kernel
 from qcc_sim.noise.channel import Letters
 from qcc_sim.noise.randomness import RandomState, pick, pick_symbol, random_word, uniform
 
@@ -26,36 +26,62 @@ def draw_bursts(
     n: int,
     starts: Integers,
     length_shares: Floats,
-    end_shares: Shares,
-    inside_shares: Shares,
+    ends: Shares,
+    inside: Shares,
     wrap: bool,
     strikes: Words,
 ) -> None:
     """XOR a burst into each strike. A start of ANYWHERE is drawn from the places that fit."""
-    # A burst is built a word of 32 qubits at a time. A uniform inside is just random bits.
-    rows = strikes.reshape(strikes.shape[0] * strikes.shape[1], strikes.shape[2])
-    rounds, is_uniform = strikes.shape[1], inside_shares == (0.25, 0.5, 0.75)
-    for burst in range(len(starts)):
-        length = pick(state, length_shares) + 1
-        start = starts[burst]
-        if start == ANYWHERE:
-            start = int(uniform(state) * (n if wrap else n - length + 1))
+    count, rounds, words = strikes.shape
+    rows = strikes.reshape(count * rounds, words)
+    if rounds == words == 1:  # The common case, at half the cost of the general one.
+        all_qubits = ~u64(0) >> u64(64 - 2 * n)
+        for burst in range(count):
+            start, length = _draw_window(state, n, starts[burst], length_shares, wrap)
+            word = _draw_symbols(state, length, True, True, ends, inside)
+            beyond = word >> u64(2 * (n - start) - 1) >> u64(1) if wrap else u64(0)
+            rows[burst, 0] ^= word << u64(2 * start) & all_qubits | beyond
+        return
+    for burst in range(count):
+        start, length = _draw_window(state, n, starts[burst], length_shares, wrap)
         for row in range(burst * rounds, (burst + 1) * rounds):
             for offset in range(0, length if wrap else min(length, n - start), 32):
-                last = u64(2 * min(length - offset, 32) - 2)
-                word = random_word(state) >> u64(62) - last if is_uniform else u64(0)
-                for bit in range(0, 0 if is_uniform else int(last) + 1, 2):
-                    word |= pick_symbol(state, inside_shares) << u64(bit)
-                if offset == 0:
-                    word = word & ~u64(3) | pick_symbol(state, end_shares)
-                if offset + 32 >= length:
-                    word = word & ~(u64(3) << last) | pick_symbol(state, end_shares) << last
+                left = length - offset
+                word = _draw_symbols(state, min(left, 32), offset == 0, left <= 32, ends, inside)
                 qubit = start + offset - n * (start + offset >= n)
                 room = u64(2 * min(n - qubit, 32) - 1)
                 beyond = word >> room >> u64(1)
                 xor_field(rows, row, 2 * qubit, word ^ beyond << room << u64(1))
                 if wrap:
                     rows[row, 0] ^= beyond
+
+
+@inlined
+def _draw_window(
+    state: RandomState, n: int, start: int, length_shares: Floats, wrap: bool
+) -> tuple[int, int]:
+    length = pick(state, length_shares) + 1
+    if start == ANYWHERE:
+        return int(uniform(state) * (n if wrap else n - length + 1)), length
+    return start, length
+
+
+@inlined
+def _draw_symbols(
+    state: RandomState, count: int, opens: bool, closes: bool, ends: Shares, inside: Shares
+) -> u64:
+    """Draw up to 32 symbols of a burst, which may include its first and its last."""
+    last, word = u64(2 * count - 2), u64(0)
+    if (inside[0] == 0.25) & (inside[1] == 0.5) & (inside[2] == 0.75):
+        word = random_word(state) >> u64(62) - last
+    else:
+        for symbol in range(count):
+            word |= pick_symbol(state, inside) << u64(2 * symbol)
+    if opens:
+        word = word & ~u64(3) | pick_symbol(state, ends)
+    if closes:
+        word = word & ~(u64(3) << last) | pick_symbol(state, ends) << last
+    return word
 
 
 def all_patterns(

@@ -41,7 +41,10 @@ class Judge:
     def __call__(self, errors: Words, detectors: Words) -> Outcomes:
         if isinstance(self.decoder, PauliDecoder):
             left = errors ^ self.decoder.correct_words(detectors.view(np.uint8))
-            return Outcomes(_any_bit(self.signature(left)), ~_any_bit(left))
+            failed = _any_bit(left)
+            exact, inexact = ~failed, np.flatnonzero(failed)
+            failed[inexact] = _any_bit(self.signature(left.take(inexact, axis=0)))
+            return Outcomes(failed, exact)
         return Outcomes(_any_bit(self.signature(errors) ^ self.predicted(detectors)), None)
 
     def predicted(self, detectors: Words) -> Words:

@@ -42,8 +42,8 @@ class Shots:
         return cls(
             count,
             indices,
-            _summed(errors, indices, 2 * memory.code.n),
-            _summed(detectors, indices, memory.detector_count),
+            _summed(errors, indices, 2 * memory.code.n, block_bits=0),
+            _summed(detectors, indices, memory.detector_count, block_bits=memory.check_count),
         )
 
     def between(self, start: int, stop: int) -> "Shots":
@@ -55,10 +55,11 @@ class Shots:
         return Shots(stop - start, indices, self.errors[rows], self.detectors[rows])
 
 
-def _summed(parts: Sequence[Flips], indices: Integers, bits: int) -> Words:
+def _summed(parts: Sequence[Flips], indices: Integers, bits: int, *, block_bits: int) -> Words:
     rows = np.zeros((len(indices), packing.word_count(bits)), np.uint64)
     for part in parts:
-        _scatter(part.shots, part.offsets, np.ascontiguousarray(part.values), indices, rows)
+        offsets = part.blocks * block_bits
+        _scatter(part.shots, offsets, np.ascontiguousarray(part.values), indices, rows)
     return rows
 
 
