@@ -3,7 +3,7 @@
 import csv
 
 import qcc_sim as qcc
-from experiments.tables_1_to_3 import HERE, reference
+from experiments.outputs import HERE, reference
 from qcc_sim.display import Table
 
 HEADER = ["m", "k", "printed_limit", "best_limit", "reiger_bound", "code"]

@@ -3,18 +3,9 @@
 Each limit is found twice: by the fast method, and by the paper's own algorithm.
 """
 
-import csv
-from pathlib import Path
-
 import qcc_sim as qcc
+from experiments.outputs import reference, report
 from qcc_sim.display import Table
-
-HERE = Path(__file__).parent
-
-
-def reference(name: str) -> list[dict[str, str]]:
-    with (HERE / "reference" / f"{name}.csv").open() as file:
-        return list(csv.DictReader(file))
 
 
 def cyclic_table(number: str) -> Table:
@@ -46,9 +37,7 @@ def reed_solomon_table() -> Table:
 
 
 def main() -> None:
-    text = "\n\n".join(map(str, [cyclic_table("I"), cyclic_table("II"), reed_solomon_table()]))
-    (HERE / "results" / "tables_1_to_3.txt").write_text(text + "\n")
-    print(text)
+    report("tables_1_to_3", cyclic_table("I"), cyclic_table("II"), reed_solomon_table())
 
 
 if __name__ == "__main__":

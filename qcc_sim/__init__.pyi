@@ -18,13 +18,13 @@ from .decoders.multi_round import MultiRoundDecoder as MultiRoundDecoder
 from .decoders.shift_register import clocked_trapping as clocked_trapping
 from .decoders.trapping import TrappingDecoder as TrappingDecoder
 from .errors import ArgumentError as ArgumentError
+from .errors import BackendError as BackendError
 from .errors import CodeError as CodeError
 from .errors import FormatError as FormatError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import QccError as QccError
 from .errors import TooLargeError as TooLargeError
-from .hardware.backends import BackendError as BackendError
 from .hardware.circuit import HardwareCircuit as HardwareCircuit
 from .hardware.circuit import hardware_circuit as hardware_circuit
 from .hardware.conversion import to_qiskit as to_qiskit

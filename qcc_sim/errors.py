@@ -25,5 +25,9 @@ class OutputError(QccError):
     """A file cannot be written, or writing it would lose what is there."""
 
 
+class BackendError(QccError):
+    """A backend cannot be reached, cannot run the circuit, or did not finish the job."""
+
+
 class MissingExtraError(QccError, ImportError):
     """An optional dependency is not installed."""

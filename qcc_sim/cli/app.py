@@ -1,21 +1,42 @@
 """The `qcc-sim` application: its commands, and how their errors end the process."""
 
-import functools
 import importlib
-import pkgutil
-from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from qcc_sim.cli import commands
 from qcc_sim.errors import QccError
 
 BAD_INPUT = 2
 
+# Each is a module of `commands`. The first line of its docstring must fit the list in --help.
+COMMANDS = (
+    *("info", "list", "search", "reorder"),
+    *("simulate", "run", "plot", "shots", "count", "exact", "rare", "circuit"),
+    *("export", "forecast", "submit", "fetch", "decode"),
+)
+
+
+class _OneLineErrors(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except QccError as error:
+            cause = str(error)
+        except Exception as error:
+            # A usage error. Its class is click's or typer's own, by the version of typer.
+            message = getattr(error, "format_message", None)
+            if message is None or getattr(error, "exit_code", None) != BAD_INPUT:
+                raise
+            cause = message()
+        typer.echo(f"Error: {' '.join(cause.splitlines())}", err=True)
+        raise typer.Exit(BAD_INPUT)
+
+
 # Rich markup stays off: it would swallow names such as [[13,1]], and it slows --help.
 app = typer.Typer(
-    help="Quantum cyclic codes under burst noise.\n\nExample: qcc-sim info 13,1",
+    cls=_OneLineErrors,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -24,23 +45,27 @@ app = typer.Typer(
 )
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"qcc-sim {version('qcc-sim')}")
+        raise typer.Exit
+
+
 @app.callback()
-def _main() -> None:
-    pass
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Quantum cyclic codes under burst noise.
+
+    \b
+    Example:
+      qcc-sim info 13,1
+    """
 
 
-def _exit_on_bad_input(command: Callable[..., None]) -> Callable[..., None]:
-    @functools.wraps(command)
-    def guarded(**options: Any) -> None:
-        try:
-            command(**options)
-        except QccError as error:
-            typer.echo(f"Error: {error}", err=True)
-            raise typer.Exit(BAD_INPUT) from error
-
-    return guarded
-
-
-for _module in pkgutil.iter_modules(commands.__path__):
-    _command = importlib.import_module(f"{commands.__name__}.{_module.name}").command
-    app.command(_module.name)(_exit_on_bad_input(_command))
+for _name in COMMANDS:
+    app.command(_name)(importlib.import_module(f"qcc_sim.cli.commands.{_name}").command)

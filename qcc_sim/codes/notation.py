@@ -31,7 +31,7 @@ def load_code(code: CodeLike, *, label: str | None = None) -> StabilizerCode:
     | `css:N:G1` or `css:N:G1:G2` | CSS cyclic |
     | `rs:M:K` or `rs:M:K:BASIS` | Binary image of a Reed-Solomon code |
     | `paulis:S1,S2,...` or `paulis:S1,S2,...:XS:ZS` | From generators, and logical operators |
-    | a path | A file of Pauli strings or an [X|Z] matrix, one generator a line |
+    | a path | A file of Pauli strings or matrix rows, one generator a line |
 
     `label` is what tables and plots call the code.
 

@@ -78,7 +78,10 @@ class TrustedRounds:
         # What no single event explains is priced as two events with a random outcome.
         self._unexplained = -2 * math.log(min(max(data_rate, 1e-150), 1))
         self._unexplained += (code.n + code.k) * math.log(2)
-        garbled = 2 * float(_costs(np.minimum(readout_rate, 1))) + memory.check_count * math.log(2)
+        # A round that a circuit fault cut in two is far from random: most of its bits agree with
+        # the round before or the round after. A quarter did best on codes of 7 to 25 qubits.
+        random_bits = memory.check_count / (4 if table else 1)
+        garbled = 2 * float(_costs(np.minimum(readout_rate, 1))) + random_bits * math.log(2)
         self._readout = _readout_costs(readout, memory.check_count, garbled)
 
     def __call__(self, detectors: Bytes) -> Words:
@@ -88,7 +91,7 @@ class TrustedRounds:
         runs, jumps = differences(rows, memory.check_count, blocks, self._most_skipped)
         bursts, weights = self._rule(jumps)
         corrections = np.zeros((len(rows), bursts.shape[1]), np.uint64)
-        costs = np.minimum(_costs(weights), np.where(weights > 0, NEVER, self._unexplained))
+        costs = np.minimum(_costs(weights), self._unexplained)
         cheapest(
             runs,
             self._most_skipped,

@@ -7,12 +7,8 @@ from typing import Any
 from qiskit.providers import BackendV2
 
 from qcc_sim.arguments import quoted
-from qcc_sim.errors import ArgumentError, QccError
+from qcc_sim.errors import ArgumentError, BackendError
 from qcc_sim.extras import import_extra
-
-
-class BackendError(QccError):
-    """A backend cannot be reached, cannot run the circuit, or did not finish the job."""
 
 
 def runtime() -> ModuleType:

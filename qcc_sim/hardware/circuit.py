@@ -19,9 +19,9 @@ from qcc_sim.circuits.generators import GENERATOR_CHOICES, measured_generators
 from qcc_sim.circuits.syndrome import detectors, record_targets, round_count
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.display import Table, Tabular
-from qcc_sim.errors import ArgumentError
+from qcc_sim.errors import ArgumentError, BackendError
 from qcc_sim.hardware import feedback, layout
-from qcc_sim.hardware.backends import BackendError, load_backend
+from qcc_sim.hardware.backends import load_backend
 from qcc_sim.hardware.calibration import Calibration, Qubits
 from qcc_sim.hardware.conversion import to_qiskit, to_stim
 from qcc_sim.hardware.manifest import KINDS, MAX_ROUNDS, Manifest

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from qcc_sim.arguments import flag, quoted, whole_number
-from qcc_sim.errors import ArgumentError, OutputError
+from qcc_sim.errors import ArgumentError, BackendError, OutputError
 from qcc_sim.files import PathLike, check_output, write_file
-from qcc_sim.hardware.backends import BackendError, cause, is_real, runtime, service
+from qcc_sim.hardware.backends import cause, is_real, runtime, service
 from qcc_sim.hardware.circuit import HardwareCircuit
 from qcc_sim.hardware.counts import spelled_counts, to_counts
 from qcc_sim.hardware.counts_text import read_document

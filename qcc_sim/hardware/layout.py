@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from qiskit import QuantumCircuit
 
 from qcc_sim.arguments import quoted, whole_number
-from qcc_sim.errors import ArgumentError
-from qcc_sim.hardware.backends import BackendError
+from qcc_sim.errors import ArgumentError, BackendError
 from qcc_sim.hardware.calibration import COUPLER_GATES, PULSE_GATES, Calibration, Qubits
 from qcc_sim.hardware.conversion import delay_seconds
 

@@ -9,7 +9,8 @@ from qiskit.circuit import CircuitInstruction
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bytes
-from qcc_sim.hardware.backends import BackendError, cause
+from qcc_sim.errors import BackendError
+from qcc_sim.hardware.backends import cause
 from qcc_sim.hardware.calibration import Qubits
 from qcc_sim.hardware.circuit import HardwareCircuit
 from qcc_sim.hardware.conversion import delay_seconds, stim_lines

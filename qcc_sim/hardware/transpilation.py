@@ -10,7 +10,8 @@ from qiskit.dagcircuit import DAGNode
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target, TranspilerError, generate_preset_pass_manager
 
-from qcc_sim.hardware.backends import BackendError, cause
+from qcc_sim.errors import BackendError
+from qcc_sim.hardware.backends import cause
 from qcc_sim.hardware.calibration import COUPLER_GATES, Qubits
 from qcc_sim.hardware.conversion import delay_seconds
 

@@ -75,7 +75,9 @@ def _flatten(metadata: Mapping[str, Any]) -> Parameters:
     rounds = dict(metadata.get("round_noise") or {})
     flat["rounds"] = rounds.pop("count", None)
     if isinstance(rounds.get("readout"), Mapping):
-        rounds["readout"] = repr(channel_from_dict(rounds["readout"]))
+        readout = channel_from_dict(rounds["readout"])
+        rounds["readout"] = p = readout.parts[0].p
+        rounds["readout_channel"] = repr(readout).replace(f"p={p!r}", "readout", 1)
     for key in ("reset_noise", "idle_noise"):
         if rounds.get(key) == rounds.get("gate_noise"):
             rounds.pop(key, None)

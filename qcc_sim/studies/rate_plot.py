@@ -64,18 +64,16 @@ def plot_results(
     x = choice("x", "max_length" if x == "length" else x, dict.fromkeys(numeric))
     if missing := sum(type(row.get(x)) not in (int, float) for row in rows):
         raise ArgumentError(f"{missing} of the {len(rows)} results have no {x} to plot against.")
-    keys = _curve_keys(rows, x)
     if group is not None:
         group = choice("group", group, dict.fromkeys(key for row in rows for key in row))
-    colour_keys = [group] if group else keys[:1]
-    line_keys = [key for key in keys if key not in colour_keys]
-
+    _mark_ties(rows, x)
+    colour_keys, line_keys = _curve_keys(rows, x, group)
+    names = [(_label(row, colour_keys), _label(row, line_keys)) for row in rows]
+    colours, lines = (_numbered(pair[side] for pair in names) for side in (0, 1))
     curves: dict[tuple[str, str], list[_Point]] = {}
-    for point in sorted(points, key=lambda point: point.parameters[x]):
-        names = describe(point.parameters, colour_keys), describe(point.parameters, line_keys)
-        curves.setdefault(names, []).append(point)
-    colours = _numbered(describe(row, colour_keys) for row in rows)
-    lines = _numbered(describe(row, line_keys) for row in rows)
+    for pair, point in sorted(zip(names, points, strict=True), key=lambda e: e[1].parameters[x]):
+        curves.setdefault(pair, []).append(point)
+
     with styled_figure(path, overwrite=overwrite) as (figure, axes):
         for (colour, line), curve in curves.items():
             _draw_curve(axes, curve, x, _style(colours[colour], lines[line], len(lines)))
@@ -88,7 +86,9 @@ def plot_results(
         if legend:
             handles = [Line2D([], [], **style) for style in legend.values()]
             columns = max(1, min(4, 80 // (max(map(len, legend)) + 8)))
-            labels = list(map(literal, legend))
+            labels = [textwrap.fill(literal(name), 90) for name in legend]
+            text_rows = sum(label.count("\n") + 1 for label in labels) / columns
+            figure.set_figheight(figure.get_figheight() + 0.2 * max(text_rows - 2, 0))
             figure.legend(handles, labels, loc="outside lower center", ncols=columns)
         _label_axes(axes, rows, x, title)
     return figure
@@ -115,19 +115,33 @@ def _pooled(results: Sequence[Result]) -> list[_Point]:
     return list(pools.values())
 
 
-def _curve_keys(rows: Sequence[Parameters], x: str) -> list[str]:
-    """Return the parameters that tell curves apart, without those that only follow others."""
-    along = {x, "n", "k"} | ({"code"} if x in ("n", "k") else set())
+def _mark_ties(rows: Sequence[Parameters], x: str) -> None:
+    """Where a parameter follows x, as readout noise may follow p, put x's name for its value."""
+    for key in varying(rows):
+        given = [row for row in rows if unusual(row, [key])]
+        moves = key != x and len({row[x] for row in given}) > 1
+        if moves and all(row[key] == row[x] for row in given):
+            for row in given:
+                row[key] = x
 
-    def follows(key: str, leader: str) -> bool:
-        pairs = {(row.get(leader), row.get(key)) for row in rows}
-        return len(pairs) == len({row.get(leader) for row in rows})
 
-    # A code's limit goes with the code, and readout noise may be tied to p.
-    if "code" in along and follows("max_length", "code"):
-        along.add("max_length")
-    along |= {key for key in varying(rows) if all(row.get(key) == row[x] for row in rows)}
-    return [key for key in varying(rows) if key not in along]
+def _curve_keys(
+    rows: Sequence[Parameters], x: str, group: str | None
+) -> tuple[list[str], list[str]]:
+    """Return the parameters that set the colour of a curve, and those that set its line."""
+    # Each code may have a burst length of its own, such as its limit.
+    lengths = {(row["code"], row.get("max_length")) for row in rows}
+    with_code = ["code", "max_length"] if len(lengths) == len(dict(lengths)) else ["code"]
+    along = {x, "n", "k", *(with_code if x in ("n", "k") else ())}
+    keys = [key for key in varying(rows) if key not in along]
+    colour = [group] if group else keys[:1]
+    if colour == ["code"]:
+        colour += [key for key in keys if key in with_code[1:]]
+    return colour, [key for key in keys if key not in colour]
+
+
+def _label(row: Parameters, keys: Sequence[str]) -> str:
+    return describe(row, unusual(row, keys) or keys)
 
 
 def _numbered(names: Iterable[str]) -> dict[str, int]:

@@ -20,7 +20,7 @@ def command(
     out: Annotated[Path | None, typer.Option(help="A .stim file.  [default: stdout]")] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write the Stim circuit of a memory experiment, at full precision.
+    """Write the Stim circuit of a memory experiment.
 
     \b
     Example:

@@ -30,11 +30,13 @@ def command(
     as_json: Json = False,
     overwrite: Overwrite = False,
 ) -> None:
-    """Decode counts: syndromes, corrections and the logical error rate, beside a bare qubit's.
+    """Decode measured counts into a logical error rate.
 
     The ml decoders assume the burst that --p and --max-length describe.
 
-    Example: qcc-sim decode counts.json --manifest memory.manifest.json
+    \b
+    Example:
+      qcc-sim decode counts.json --manifest memory.manifest.json
     """
     if out:
         check_output(out, overwrite=overwrite)

@@ -37,11 +37,13 @@ def command(
     qpy_version: Annotated[int | None, typer.Option(help="An older version of QPY.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write an experiment, an encoder or a syndrome circuit, with a manifest beside it.
+    """Write a circuit for hardware, with its manifest.
 
     Without --out, the circuit is printed.
 
-    Example: qcc-sim export 13,1 --backend fake_fez --wait 2us --out memory.qasm
+    \b
+    Example:
+      qcc-sim export 13,1 --backend fake_fez --wait 2us --out memory.qasm
     """
     from qcc_sim.hardware.export import check_targets, circuit_text
 

@@ -17,8 +17,10 @@ def command(
     job_id: Annotated[str | None, typer.Option(help="The job, if the file names none.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Wait for a job on a real backend, add its counts to its file and decode them.
+    """Wait for a job on a real backend, and decode its counts.
 
-    Example: qcc-sim fetch results.json
+    \b
+    Example:
+      qcc-sim fetch results.json
     """
     show_result(qcc.decode_counts(qcc.fetch(results, job_id=job_id)), as_json=as_json)

@@ -22,9 +22,11 @@ def command(
     simulator: Annotated[str, typer.Option(help="stim, or aer as a slow check.")] = "stim",
     as_json: Json = False,
 ) -> None:
-    """Simulate an experiment under a backend's calibration, with optional bursts on top.
+    """Simulate an experiment under a backend's calibration.
 
-    Example: qcc-sim forecast 13,1 --backend fake_fez --basis X --p 0.2 --max-length 3
+    \b
+    Example:
+      qcc-sim forecast 13,1 --backend fake_fez --basis X --p 0.2 --max-length 3
     """
     bursts = shared.burst_channel(p, max_length)
     circuit = qcc.hardware_circuit(code, backend=backend, **circuit_options)

@@ -17,9 +17,11 @@ def command(
     ] = "fast",
     as_json: Json = False,
 ) -> None:
-    """Show a code's burst limit, and two bursts just beyond it that it confuses.
+    """Show a code's burst limit, and two bursts that it confuses.
 
-    Example: qcc-sim info 25,1
+    \b
+    Example:
+      qcc-sim info 25,1
     """
     limit = qcc.burst_limit(code, wrap=wrap, method=method)
     typer.echo(json.dumps(limit.to_dict(), indent=2) if as_json else limit)

@@ -21,9 +21,11 @@ def command(
     degenerate: code_filters.Degenerate = None,
     as_json: Json = False,
 ) -> None:
-    """List the named codes: every optimal or nearly optimal (n, k) with odd n < 100.
+    """List the named codes.
 
-    Example: qcc-sim list --min-limit 8 --min-k 4
+    \b
+    Example:
+      qcc-sim list --min-limit 8 --min-k 4
     """
     codes = qcc.list_codes(
         min_n=min_n,

@@ -14,9 +14,11 @@ def command(
     code: Annotated[str, typer.Argument(metavar="CODE", help="rs:M:K or rs:M:K:BASIS.")],
     as_json: Json = False,
 ) -> None:
-    """Find the order of a Reed-Solomon code's basis that gives the longest burst limit.
+    """Find the best order of a Reed-Solomon code's basis.
 
-    Example: qcc-sim reorder rs:6:33
+    \b
+    Example:
+      qcc-sim reorder rs:6:33
     """
     with progress_bar("Ruling out orders") as progress:
         limit = qcc.best_basis_order(code, progress=progress)

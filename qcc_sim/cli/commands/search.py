@@ -30,9 +30,11 @@ def command(
     overwrite: Overwrite = False,
     workers: Workers = None,
 ) -> None:
-    """Find the Hermitian or CSS cyclic code with the longest burst limit for each n and k.
+    """Find the best cyclic code for each n and k.
 
-    Example: qcc-sim search --max-n 99 --max-gap 2 --out codes.csv
+    \b
+    Example:
+      qcc-sim search --max-n 99 --max-gap 2 --out codes.csv
     """
     with progress_bar("Searching") as progress:
         result = qcc.search(

@@ -26,12 +26,14 @@ def command(
     as_json: Json = False,
     overwrite: Overwrite = False,
 ) -> None:
-    """Run an experiment through the Sampler, save its counts and decode them.
+    """Run an experiment on a backend, and decode its counts.
 
     A fake backend needs no account. A real one uses the account saved for qiskit-ibm-runtime and
     asks first. Its job id is saved at once, so `qcc-sim fetch` can collect the counts later.
 
-    Example: qcc-sim submit 5,1 --backend fake_torino --error X2 --out results.json
+    \b
+    Example:
+      qcc-sim submit 5,1 --backend fake_torino --error X2 --out results.json
     """
     check_output(out, overwrite=overwrite)
     circuit = qcc.hardware_circuit(code, backend=backend, **circuit_options)
