@@ -23,9 +23,10 @@ def whole_number(
     >>> [whole_number("shots", text) for text in (1e6, "1e6", "1_000_000", "1,000,000")]
     [1000000, 1000000, 1000000, 1000000]
     """
-    # One comma could be a decimal comma, so only two or more are taken as grouping.
-    if isinstance(value, str) and re.fullmatch(r"\d{1,3}(,\d{3}){2,}", value.strip()):
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", value.strip()):
         value = value.replace(",", "")
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", value.strip()):
+        raise ArgumentError(f"The point in {name} = {value.strip()} may mark thousands. Drop it.")
     number = _decimal(value)
     if number is None or number != number.to_integral_value():
         raise ArgumentError(f"{name} must be a whole number, not {quoted(value)}.")

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 from pathlib import Path
 
@@ -12,6 +13,11 @@ PathLike = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 256 * 2**20
 
+# What a spreadsheet saves for a cell that failed or did not fit. It must not pass for a comment.
+SPREADSHEET_ERROR = re.compile(
+    r'(?:^|[,;\t])"?(#(?:DIV/0!|N/A|REF!|VALUE!|NAME\?|NUM!|NULL!|##+(?="?[,;\t] *\w)))'
+)
+
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,10 +27,15 @@ _MARKS = (
 )
 
 
+def user_path(path: PathLike) -> Path:
+    """Expand a leading ~. Unlike pathlib, leave it alone if there is no such user."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def read_bytes(path: PathLike) -> bytes:
     """Return the content of a file of at most `MAX_FILE_BYTES`."""
     try:
-        with Path(path).expanduser().open("rb") as file:
+        with user_path(path).open("rb") as file:
             # A pipe reports no size, so the read is bounded as well.
             fits = os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES
             data = file.read(MAX_FILE_BYTES + 1) if fits else b""
@@ -57,7 +68,9 @@ def decode_text(data: bytes, *, source: str) -> str:
 
 def check_output(path: PathLike, *, overwrite: bool = False) -> Path:
     """Refuse a path that cannot or must not be written. Call this before long work."""
-    target = Path(path).expanduser()
+    target = user_path(path)
+    if re.search(r"[\x00-\x1f]", str(target)):
+        raise OutputError(f"The file name {str(path)!r} holds a control character.")
     try:
         if target.is_dir():
             raise OutputError(f"Cannot write {path}: it is a folder.")

@@ -10,6 +10,7 @@ from typing import Any
 from qcc_sim.arguments import whole_number
 from qcc_sim.codes.code import MAX_QUBITS
 from qcc_sim.codes.filters import Filters
+from qcc_sim.codes.polynomial_text import parse_polynomial
 from qcc_sim.display import Table, Tabular
 from qcc_sim.errors import ArgumentError
 
@@ -36,6 +37,12 @@ class CatalogEntry:
     @property
     def construction(self) -> str:
         return self.code.partition(":")[0]
+
+    def _is_from(self, construction: str | None) -> bool:
+        """A Hermitian code whose g is binary is the CSS code of g as well."""
+        if construction == "css" and self.construction == "hermitian":
+            return parse_polynomial(self.code.rpartition(":")[2]).is_binary
+        return construction in (None, self.construction)
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,7 +112,7 @@ def list_codes(
             if min_n <= entry.n <= max_n
             and wanted.allows_k(entry.k)
             and entry.limit >= wanted.least_limit(entry.n, entry.k)
-            and wanted.construction in (None, entry.construction)
+            and entry._is_from(wanted.construction)
             and wanted.degenerate in (None, entry.nondegenerate_limit < entry.limit)
         )
     )

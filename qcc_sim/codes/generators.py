@@ -9,12 +9,8 @@ import stim
 from qcc_sim.algebra import gf2, gf4, packing
 from qcc_sim.arguments import quoted
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.codes.generator_text import (
-    Generator,
-    from_bits,
-    parse_generator,
-    parse_generator_lines,
-)
+from qcc_sim.codes.generator_lines import parse_generator_lines
+from qcc_sim.codes.generator_text import Generator, from_bits, parse_generator
 from qcc_sim.errors import ArgumentError, CodeError, FormatError
 
 
@@ -44,8 +40,6 @@ def stabilizer_code(
         raise CodeError("No generators were given.")
     n = rows[0].n
     _check_lengths(rows, rows[0])
-    if pair := next(iter(_anticommuting_pairs(rows)), None):
-        raise CodeError(f"The generators of {_places(rows[i] for i in pair)} anticommute.")
     kept = _independent(rows)
     if not kept:
         raise CodeError("Every generator is the identity, so the code has no parity checks.")
@@ -102,23 +96,27 @@ def _anticommuting_pairs(rows: Sequence[Generator]) -> Iterable[tuple[int, int]]
 
 
 def _independent(rows: Sequence[Generator]) -> list[Generator]:
-    """Drop each generator that is a product of earlier ones, unless its sign contradicts them."""
+    """Check that the generators commute, and drop each that is a product of earlier ones."""
     span = gf2.Span()
-    kept = []
-    for row in rows:
-        if (selection := span.add(row.vector)) is None:
-            kept.append(row)
-        elif row.sign is not None:
-            factors = [rows[index] for index in gf2.set_bits(selection)] + [row]
-            product = stim.PauliString(row.n)
-            for factor in factors:
-                product *= packing.to_pauli_string(factor.vector, row.n, factor.sign or 1)
-            if product.sign == -1:
-                raise CodeError(
-                    f"The generators of {_places(factors)} multiply to -I, so no state satisfies "
-                    "them. Change one sign, or drop one of them."
-                )
+    products = [span.add(row.vector) for row in rows]
+    kept = [row for row, selection in zip(rows, products, strict=True) if selection is None]
+    if pair := next(iter(_anticommuting_pairs(kept)), None):
+        raise CodeError(f"The generators of {_places(kept[i] for i in pair)} anticommute.")
+    for row, selection in zip(rows, products, strict=True):
+        if selection is not None and row.sign is not None:
+            _check_sign([*(rows[index] for index in gf2.set_bits(selection)), row])
     return kept
+
+
+def _check_sign(factors: Sequence[Generator]) -> None:
+    product = stim.PauliString(factors[0].n)
+    for factor in factors:
+        product *= packing.to_pauli_string(factor.vector, factor.n, factor.sign or 1)
+    if product.sign == -1:
+        raise CodeError(
+            f"The generators of {_places(factors)} multiply to -I, so no state satisfies them. "
+            "Change one sign, or drop one of them."
+        )
 
 
 def _checked_logicals(

@@ -14,7 +14,7 @@ from qcc_sim.codes.cyclic import css_code, hermitian_code
 from qcc_sim.codes.generators import stabilizer_code
 from qcc_sim.codes.reed_solomon import reed_solomon_code
 from qcc_sim.errors import ArgumentError, FormatError, QccError
-from qcc_sim.files import PathLike, read_text
+from qcc_sim.files import PathLike, read_text, user_path
 
 CodeLike = StabilizerCode | PathLike
 
@@ -58,7 +58,7 @@ def _from_text(original: str) -> StabilizerCode:
             raise FormatError(f"Cannot read the code {quoted(text)}. Write it as {usage}.")
         return build(*fields)
     # Unlike pathlib, os.path does not raise on a text that cannot be a path.
-    if os.path.exists(os.path.expanduser(original)):  # noqa: PTH110, PTH111
+    if os.path.exists(user_path(original)):  # noqa: PTH110
         return _from_file(Path(original))
     raise ArgumentError(
         f"Unknown code {quoted(text)}: it is no file, no catalog name such as 13,1, and does not "
@@ -69,7 +69,8 @@ def _from_text(original: str) -> StabilizerCode:
 def _from_catalog(match: re.Match[str]) -> StabilizerCode:
     n, k, inner_variant, separator, third, outer_variant = match.groups()
     variant = inner_variant + outer_variant
-    entry = find_entry(_length(n), whole_number("k", k, maximum=MAX_QUBITS), variant)
+    n, k = whole_number("n", n, maximum=MAX_QUBITS), whole_number("k", k, maximum=MAX_QUBITS)
+    entry = find_entry(n, k, variant)
     if separator == ";" and whole_number("The limit", third) != entry.limit:
         raise ArgumentError(f"The catalog's {entry.name} has limit {entry.limit}, not {third}.")
     if separator == ",":
@@ -90,13 +91,10 @@ def _from_file(path: Path) -> StabilizerCode:
     return dataclasses.replace(code, label=f"{path.stem} {code.name}")
 
 
-def _length(text: str) -> int:
-    return whole_number("n", text, minimum=2, maximum=MAX_QUBITS)
-
-
 def _from_paulis(generators: str, *logicals: str) -> StabilizerCode:
-    xs, zs = (group.split(",") for group in logicals) if logicals else (None, None)
-    return stabilizer_code(generators.split(","), logical_xs=xs, logical_zs=zs)
+    checks, *chosen = (re.split("[,; ]+", group.strip(",; ")) for group in (generators, *logicals))
+    xs, zs = chosen if chosen else (None, None)
+    return stabilizer_code(checks, logical_xs=xs, logical_zs=zs)
 
 
 _FORMS: dict[str, tuple[str, tuple[int, ...], Callable[..., StabilizerCode]]] = {

@@ -1,5 +1,6 @@
 """Polynomials as people write them."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from typing import Literal
@@ -16,7 +17,7 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _REWRITES = [
     (r"\\(textbf|mathbf|bm)|\$|\\,", " "),
     (r"^\s*g_?[12₁₂]?\s*(\(x\))?\s*=", ""),
-    (r"\\bar\s*\{?(\\omega|w)\}?|[ωw][\u0304\u0305]", "w^2"),
+    (r"\\(?:bar|overline)\s*\{?(\\omega|w)\}?|[ωw][\u0304\u0305]", "w^2"),
     (r"\\?omega|\\?alpha|[ωαa]", "w"),
     (r"\*\*", "^"),
     (r"\\cdot|[·⋅×]", "*"),
@@ -25,10 +26,12 @@ _REWRITES = [
     (r"\s*\^\s*", "^"),
     (r"[{}]", ""),
     (r"\(\s*(w\s*\+\s*1|1\s*\+\s*w|w\^?2)\s*\)", "w^2"),
-    (r"^\s*\((.*)\)\s*$", r"\1"),
+    (r"(x(?:\^\d+)?) ?\* ?(w(?:\^?2)?)(?![^ +)])", r"\2*\1"),
+    (r"[;.]\s*$", ""),
 ]
 _COEFFICIENTS = {"w": 2, "w^1": 2, "w^2": 3, "w2": 3, "0": 0, "1": 1, "2": 2, "3": 3}
 _TERM = re.compile(r"(?:(w\^[12]|w2?|[0-3])(?: ?\*? ?(?=x))?)?(x(?:\^?([0-9]+))?)?")
+_FACTOR = r"\(([^()]*)\)(?:\^([0-9]+))?[ *]*"
 _PAPER_TERM = re.compile(r"([0-3])\^([0-9]+)")
 
 
@@ -52,17 +55,33 @@ def to_polynomial(g: PolyLike, order: CoefficientOrder | None = None) -> Poly:
 
 
 def parse_polynomial(text: str) -> Poly:
-    """Read a sum of terms, or the coefficient^exponent form of Fan and Hsieh's tables.
+    """Read a sum of terms, a product of such sums, or the paper's coefficient^exponent form.
 
     >>> parse_polynomial("X³ + ω x**2 + w2"), parse_polynomial("1^3 2^2 3^0")
     (<Poly x^3 + w*x^2 + w^2>, <Poly x^3 + w*x^2 + w^2>)
     """
+    plain = _plain(text)
+    if not re.fullmatch(f"(?:{_FACTOR})+", plain):
+        return _sum_of_terms(plain, text)
+    factors = [
+        (
+            _sum_of_terms(factor.strip(), text),
+            whole_number("A power", power or 1, maximum=MAX_QUBITS),
+        )
+        for factor, power in re.findall(_FACTOR, plain)
+    ]
+    whole_number("The degree", sum(max(f.degree, 1) * e for f, e in factors), maximum=MAX_QUBITS)
+    return math.prod((factor for factor, power in factors for _ in range(power)), start=Poly(1))
+
+
+def _sum_of_terms(plain: str, text: str) -> Poly:
     terms: dict[int, int] = {}
-    for coefficient, digits in _terms(_plain(text), text):
+    for coefficient, digits in _terms(plain, text):
         exponent = whole_number("An exponent", digits, maximum=MAX_QUBITS)
         if exponent in terms:
             raise FormatError(
-                f"The polynomial {quoted(text)} has two terms in x^{exponent}. Keep one."
+                f"The polynomial {quoted(text)} has two terms in x^{exponent}. If it is from "
+                "the paper's tables, use its catalog name, such as 89,1, which is corrected."
             )
         terms[exponent] = coefficient
     return Poly(sum(coefficient << 2 * exponent for exponent, coefficient in terms.items()))

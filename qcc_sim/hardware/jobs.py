@@ -9,7 +9,7 @@ import numpy as np
 
 from qcc_sim.arguments import flag, quoted, whole_number
 from qcc_sim.errors import ArgumentError, BackendError, OutputError
-from qcc_sim.files import PathLike, check_output, write_file
+from qcc_sim.files import PathLike, check_output, user_path, write_file
 from qcc_sim.hardware.backends import cause, is_real, runtime, service
 from qcc_sim.hardware.circuit import HardwareCircuit
 from qcc_sim.hardware.counts import spelled_counts, to_counts
@@ -91,7 +91,7 @@ def fetch(path: PathLike, *, job_id: str | None = None) -> Path:
     if job_id not in (None, document.get("job_id")) and (has_counts or document.get("job_id")):
         raise ArgumentError(f"{path} holds another run than {quoted(job_id)}. Use a new manifest.")
     if has_counts:
-        return Path(path).expanduser()
+        return user_path(path)
     job_id = job_id or document.get("job_id")
     if not isinstance(job_id, str):
         raise ArgumentError(f"{path} names no job. Give its id with --job-id.")

@@ -52,7 +52,8 @@ def best_code(
                     work, factors, factor_degrees, chosen, n, degrees, side, score, to_beat
                 )
         degenerate = score % SCORE_BASE < score // SCORE_BASE
-        if score > to_beat and degeneracy != (NONDEGENERATE if degenerate else DEGENERATE):
+        unwanted = degeneracy == (NONDEGENERATE if degenerate else DEGENERATE)
+        if score > to_beat and not unwanted:
             to_beat, winner = score, number
         number += stride if number + stride < count else stride - count
     return to_beat, winner

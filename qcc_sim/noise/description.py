@@ -27,7 +27,7 @@ def channel_from_dict(parameters: Mapping[str, Any]) -> Channel:
     """
     if not isinstance(parameters, Mapping):
         raise ArgumentError(f"A channel is a table of parameters, not {quoted(parameters)}.")
-    given = dict(parameters)
+    given = {"channel" if key.lower() == "channel" else key: v for key, v in parameters.items()}
     default = "sum" if "parts" in given else SingleBurst.kind
     kind = choice("channel", given.pop("channel", default), [*_CHANNELS, "sum"])
     if kind != "sum":

@@ -10,6 +10,9 @@ from qcc_sim.noise.rounds import Rounds
 
 Parameters = dict[str, Any]
 
+# The code's name already shows these.
+SIZES = ("n", "k")
+
 _DEFAULTS = {
     field.name: field.default
     for kind in (SingleBurst, Rounds)
@@ -58,9 +61,9 @@ def parameter_columns(
     """Return the header and cells of the parameters that vary, and a line for the rest."""
     rows = flat_parameters(records)
     differing = [key for key in varying(rows) if any(unusual(row, [key]) for row in rows)]
-    header = list(dict.fromkeys(["code", "p", *(key for key in differing if key not in "nk")]))
+    header = list(dict.fromkeys(["code", "p", *(key for key in differing if key not in SIZES)]))
     rest = [
-        key for row in rows[:1] for key in unusual(row, list(row)) if key not in (*header, *"nk")
+        key for row in rows[:1] for key in unusual(row, list(row)) if key not in (*header, *SIZES)
     ]
     cells = [[row.get(key) for key in header] for row in rows]
     return header, cells, describe(rows[0], rest) if rows else ""

@@ -14,7 +14,14 @@ from qcc_sim.arguments import choice
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike
 from qcc_sim.studies.figures import COLOURS, literal, styled_figure
-from qcc_sim.studies.parameters import Parameters, describe, flat_parameters, unusual, varying
+from qcc_sim.studies.parameters import (
+    SIZES,
+    Parameters,
+    describe,
+    flat_parameters,
+    unusual,
+    varying,
+)
 from qcc_sim.studies.results import Result
 from qcc_sim.studies.statistics import binomial_interval
 
@@ -132,7 +139,7 @@ def _curve_keys(
     # Each code may have a burst length of its own, such as its limit.
     lengths = {(row["code"], row.get("max_length")) for row in rows}
     with_code = ["code", "max_length"] if len(lengths) == len(dict(lengths)) else ["code"]
-    along = {x, "n", "k", *(with_code if x in ("n", "k") else ())}
+    along = {x, *SIZES, *(with_code if x in SIZES else ())}
     keys = [key for key in varying(rows) if key not in along]
     colour = [group] if group else keys[:1]
     if colour == ["code"]:
@@ -187,7 +194,7 @@ def _label_axes(axes: Axes, rows: Sequence[Parameters], x: str, title: str | Non
     axes.set_ylabel("Logical failure rate per shot")
     if title is None:
         shared = [
-            key for key in unusual(rows[0], list(rows[0])) if key not in (*differing, x, *"nk")
+            key for key in unusual(rows[0], list(rows[0])) if key not in (*differing, x, *SIZES)
         ]
         title = describe(rows[0], shared)
     axes.set_title(textwrap.fill(literal(title), 80), fontsize=10)

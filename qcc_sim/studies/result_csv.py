@@ -9,7 +9,7 @@ from typing import Any
 
 from qcc_sim.arguments import quoted, real_number, whole_number
 from qcc_sim.errors import FormatError, QccError
-from qcc_sim.files import MAX_FILE_BYTES, PathLike, decode_text, read_bytes
+from qcc_sim.files import MAX_FILE_BYTES, SPREADSHEET_ERROR, PathLike, read_text, user_path
 from qcc_sim.studies import tally
 from qcc_sim.studies.parameters import flat_parameters
 from qcc_sim.studies.results import FORMAT_VERSION, Result, Results
@@ -35,9 +35,8 @@ def read_results(*paths: PathLike) -> Results:
     A task that stands in several files has the same shots in each, so its longest run is kept.
     """
     totals: dict[str, Result] = {}
-    for path in paths:
-        text = decode_text(read_bytes(path), source=str(path))
-        for strong_id, result in parse_results(text, source=str(path)).totals.items():
+    for path in {user_path(path).resolve(): path for path in paths}.values():
+        for strong_id, result in parse_results(read_text(path), source=str(path)).totals.items():
             known = totals.get(strong_id)
             if known and tally.CHECKSUM not in result.counts:
                 totals[strong_id] = added(known, result)
@@ -86,16 +85,18 @@ def parse_results(text: str, *, source: str) -> Parsed:
     row_count = torn = 0
     for number, line in enumerate(lines[header_at + 1 :], start=header_at + 2):
         try:
+            if failed_cell := SPREADSHEET_ERROR.match(line):
+                raise FormatError(f"a spreadsheet left {failed_cell[1]} in a cell.")
             cells = _cells(line, delimiter)
             if not any(cells) or cells[0].startswith("#") or _names(cells) == columns:
                 continue
             if line.count('"') % 2:
-                raise FormatError("a quoted cell is not closed.")
+                raise _Incomplete("a quoted cell is not closed.")
             if len(cells) < len(columns) and not set(columns[len(cells) :]).isdisjoint(_COLUMNS):
-                raise FormatError(f"it has {len(cells)} cells where the header has {len(columns)}.")
+                raise _Incomplete(f"it has {len(cells)} cells where the header has {len(columns)}.")
             row = _row(dict(zip(columns, cells, strict=False)), decimal_comma=delimiter != ",")
         except QccError as error:
-            if number < len(lines) or isinstance(error, _NewerFormat):
+            if number < len(lines) or not isinstance(error, _Incomplete):
                 raise FormatError(f"{source}, line {number}: {error}") from error
             torn = len(line)
             break
@@ -107,8 +108,8 @@ def parse_results(text: str, *, source: str) -> Parsed:
     return Parsed(totals, row_count, torn)
 
 
-class _NewerFormat(FormatError):
-    pass
+class _Incomplete(FormatError):
+    """A row that stops short. As a file's last line, without a line break, it is torn."""
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -138,7 +139,9 @@ def _find_header(lines: list[str], source: str) -> tuple[int, str, list[str]]:
 
 def _row(cells: Mapping[str, str], *, decimal_comma: bool) -> Result:
     def number(name: str) -> str:
-        return cells[name].replace(",", ".") if decimal_comma else cells[name]
+        # Before three digits, a count's comma marks thousands.
+        is_decimal = decimal_comma and (name == "seconds" or cells[name][-4:-3] != ",")
+        return cells[name].replace(",", ".") if is_decimal else cells[name]
 
     metadata = _json(cells, "json_metadata")
     metadata = metadata if isinstance(metadata, dict) else {}
@@ -166,15 +169,19 @@ def _json(cells: Mapping[str, str], name: str) -> Any:
     try:
         return json.loads(cells.get(name) or "null")
     except (ValueError, RecursionError) as error:
+        if cells[name].startswith("{") and not cells[name].endswith("}"):
+            raise _Incomplete(f"{name} is cut short.") from error
         raise FormatError(f"{name} is not JSON: {quoted(cells[name])}.") from error
 
 
 def _check_our_row(metadata: Mapping[str, Any], counts: Tally) -> None:
     if metadata["format"] != FORMAT_VERSION:
-        raise _NewerFormat(
+        raise FormatError(
             f"it has format {quoted(metadata['format'])}, and this qcc_sim reads format "
             f"{FORMAT_VERSION}. Upgrade qcc_sim."
         )
+    if not counts[tally.CHECKSUM]:
+        raise _Incomplete("custom_counts is missing.")
     outcomes = tally.FAILURES, tally.EXACT, tally.DEGENERATE, tally.CORRECTED
     if sum(counts[outcome] for outcome in outcomes) != counts[tally.SHOTS]:
         raise FormatError(

@@ -11,7 +11,7 @@ from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.registry import DECODER_NAMES, DecoderLike
 from qcc_sim.display import Table, Tabular
 from qcc_sim.errors import FormatError, QccError
-from qcc_sim.files import PathLike, read_text
+from qcc_sim.files import PathLike, read_text, user_path
 from qcc_sim.studies.parameters import parameter_columns
 from qcc_sim.studies.results import Results
 from qcc_sim.studies.runner import Progress, checked_seed, run_tasks
@@ -72,7 +72,7 @@ def load_study(
     """
     text = read_text(path)
     try:
-        return _study(_parse(text), Path(path).expanduser(), custom_decoders or {})
+        return _study(_parse(text), user_path(path), custom_decoders or {})
     except QccError as error:
         raise type(error)(f"{path}: {error}") from error
     except RecursionError as error:
@@ -87,10 +87,10 @@ def _parse(text: str) -> dict[str, Any]:
         if (plain := text.translate(str.maketrans("“”‘’\u00a0", "\"\"'' "))) != text:
             return _parse(plain)
         raise FormatError(f"not TOML: {error}.") from error
-    if whole_number("format", given.get("format", STUDY_FORMAT)) != STUDY_FORMAT:
-        raise FormatError(
-            f"it has format {given['format']}, and this qcc_sim reads format {STUDY_FORMAT}."
-        )
+    # The version comes first: a newer format may have keys that this one lacks.
+    for version in (value for key, value in given.items() if key.strip().lower() == "format"):
+        if whole_number("format", version) != STUDY_FORMAT:
+            raise FormatError(f"it has format {version}, and this qcc_sim reads {STUDY_FORMAT}.")
     fields = {choice("key", key, _KEYS): value for key, value in given.items()}
     if len(fields) < len(given):
         raise FormatError("a key is given twice, in two spellings.")
@@ -117,10 +117,10 @@ def _study(fields: Mapping[str, Any], path: Path, custom: Mapping[str, DecoderLi
         for memory in experiments(codes, entries("channels"), entries("rounds", [None]))
     )
     out = fields.get("out", f"{path.stem}.csv")
-    if not isinstance(out, str) or "\0" in out:
+    if not isinstance(out, str) or not out.isprintable():
         raise FormatError(f"out must be a file name in quotes, not {quoted(out)}.")
     seed = checked_seed(fields["seed"]) if "seed" in fields else None
-    return Study(tasks, seed, path.parent / Path(out).expanduser())
+    return Study(tasks, seed, path.parent / user_path(out))
 
 
 def _located(code: object, folder: Path) -> CodeLike:

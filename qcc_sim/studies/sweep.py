@@ -30,11 +30,11 @@ def experiments(
     for code in [load_code(code) for code in codes]:
         limit = None
         for parameters, schedule in itertools.product(channel_grid, rounds_grid):
-            if limit is None and "'limit'" in str(parameters):
+            if limit is None and "limit" in str(parameters).lower():
                 limit = burst_limit(code).length
             noise = channel_from_dict(_replaced(parameters, "limit", limit))
             tied = _replaced(schedule, "p", noise.parts[0].p)
-            yield Memory.of(code, noise, None if tied == "none" else to_rounds(tied))
+            yield Memory.of(code, noise, to_rounds(_replaced(tied, "none", None)))
 
 
 def expand(value: Any, key: str = "") -> list[Any]:
@@ -71,4 +71,4 @@ def _replaced(value: Any, word: str, meaning: object) -> Any:
         return {key: _replaced(entry, word, meaning) for key, entry in value.items()}
     if isinstance(value, list):
         return [_replaced(entry, word, meaning) for entry in value]
-    return meaning if value == word else value
+    return meaning if isinstance(value, str) and value.strip().lower() == word else value

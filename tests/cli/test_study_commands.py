@@ -104,6 +104,8 @@ def test_a_dry_run_lists_the_tasks_and_writes_nothing(cli):
         ("simulate 5,1 --p 0.1", "max_length is needed"),
         (f"simulate 5,1 {BURST} --decoder best", "Unknown decoder"),
         (f"simulate 5,1 {BURST} --shots 0.5", "whole number"),
+        (f"simulate 5,1 {BURST} --shots 100.000", "may mark thousands"),
+        ("plot ~nobody-here/stats.csv", "No such file"),
         (f"simulate 5,1 {BURST} --workers 0", "at least 1"),
         (f"simulate 5,1 {BURST} --readout 0.1", "needs --rounds"),
         (f"simulate 5,1 {BURST} --plot rates.gif", "plot format"),

@@ -32,7 +32,10 @@ def test_exactly_the_codes_that_the_paper_lacks_are_marked_as_found_here():
         ({"min_limit": 8, "min_k": 4, "max_n": 50}, "45,7 45,8 45,9"),
         ({"min_n": 13, "max_n": 21, "max_gap": 0, "max_k": 1}, "13,1 17,1 17,1b"),
         ({"max_n": 29, "degenerate": True}, "17,1b 25,1 29,1"),
-        ({"max_n": 51, "construction": "CSS", "degenerate": False}, "15,1 45,7 45,8 51,1"),
+        (
+            {"max_n": 45, "construction": "CSS", "degenerate": False},
+            "7,1 15,1 23,1 31,1 35,5 45,7 45,8",
+        ),
         ({"min_limit": 25}, ""),
     ],
 )

@@ -1,4 +1,5 @@
 import contextlib
+import json
 
 import numpy as np
 import pytest
@@ -35,6 +36,17 @@ SAVED_FORMS = {
     "spaces": "\n".join(map(" ".join, FIVE)).encode(),
     "commas and empty rows": "\n,,,,\n".join(map(",".join, FIVE)).encode(),
     "labels": "\n".join(f"g{i}: {s}" for i, s in enumerate(FIVE)).encode(),
+    "one line": ", ".join(FIVE).encode(),
+    "one line with spaces": " ".join(FIVE).encode(),
+    "json": json.dumps(FIVE).encode(),
+    "python matrix": f"H = {MATRIX}".encode(),
+    "matlab": ("[" + matrix_text(" ").replace("\n", "; ") + "]").encode(),
+    "numpy repr": repr(np.array(MATRIX)).encode(),
+    "halves": matrix_text("", " ").encode(),
+    "latex": "\n".join(map(r"\otimes ".join, FIVE)).encode(),
+    "remark with parameters": CLEAN.replace("\n", " // [[5,1,3]] code\n", 1).encode(),
+    "fenced": f"```\n{CLEAN}```".encode(),
+    "empty first column": "\n".join("," + ",".join(s) for s in FIVE).encode(),
     "printed array": str(np.array(MATRIX)).encode(),
     "floats": "\n".join(" ".join(f"{bit:.18e}" for bit in row) for row in MATRIX).encode(),
     "csv header": ("x0,x1,x2,x3,x4,z0,z1,z2,z3,z4\n" + matrix_text(",")).encode(),
@@ -74,6 +86,15 @@ def test_all_five_shifts_are_accepted_as_the_five_qubit_code():
         ("XZZXQ\nIXZZX", "line 1"),
         ("logical: XXXXX\nIXZZX", "line 1"),
         ("1O01|0000\n0000|1001", "line 1"),
+        ("X,Z,Z,X,\n,X,Z,Z,X", "line 2: cell 1 is empty"),
+        ("#DIV/0!,0,0,0\n0,0,1,1", "line 1.*#DIV/0!"),
+        ("[[5,1,3]]: XZZXI\nIXZZX", "line 1"),
+        ("X1 Z2 Z3 X4\nIXZZX", "line 1"),
+        ("stabilizers: XZZX\nIXZZX", "line 1"),
+        ("stabilizer X Z Z X I\nIXZZX", "line 1"),
+        ("ХZZХІ\nIXZZX", "line 1"),
+        ("XZZXI.\nIXZZX.", "line 1"),
+        ("XXXX ZZZZ\nXXXX ZZZZ", "one generator or several"),
         ("10010\n01100", "2n entries"),
         ("100|1\n0110", "equal length"),
         ("+iXZZX\n+iZXXZ", "phase"),
@@ -83,6 +104,22 @@ def test_bad_generators_are_refused_naming_the_lines(tmp_path, text, cause):
     (path := tmp_path / "bad.txt").write_text(text)
     with pytest.raises(qcc.QccError, match=f"bad.txt: .*{cause}"):
         qcc.load_code(path)
+
+
+def test_a_skipped_title_is_reported(caplog):
+    assert qcc.stabilizer_code("The five-qubit code\n" + CLEAN).k == 1
+    assert "Skipping line 1 as a title" in caplog.text
+
+
+@pytest.mark.parametrize("separator", [",", " ", ";", ", ", "\n"])
+def test_the_text_form_splits_generators_at_any_separator(separator):
+    assert qcc.load_code("paulis:" + separator.join(FIVE)) == qcc.stabilizer_code(FIVE)
+
+
+@pytest.mark.parametrize("text", ["XX\n" * 10**5, "0," * 10**6], ids=["lines", "cells"])
+def test_a_text_far_beyond_any_code_is_refused(text):
+    with pytest.raises(qcc.TooLargeError):
+        qcc.stabilizer_code(text)
 
 
 def test_a_legacy_code_page_is_refused_with_the_remedy(tmp_path):

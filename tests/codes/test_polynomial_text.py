@@ -23,6 +23,7 @@ from qcc_sim.codes.polynomial_text import parse_polynomial
         r"g(x) = x^{6} + \omega x^{5} + \bar{\omega} x^{3} + \omega x + 1",
         r"$x^6 + \omega x^5 + \omega^2 x^3 + \omega x + 1$",
         "1^6 2^5 3^3 2^1 1^0",
+        "x^6 + x^5*w + x^3 * w^2 + x*w + 1;",
         "(1⁶2⁵3³2¹1⁰)",
         r"g=(\textbf{1}^{6}\textbf{2}^{5}\textbf{3}^{3}\textbf{2}^{1}\textbf{1}^0)",
         r"$g=(\textbf{1}^{6}\textbf{2}^{5}\textbf{3}^{3}\textbf{2}^1\textbf{1}^0)$",
@@ -38,6 +39,11 @@ def test_each_spelling_gives_the_same_polynomial(text):
 def test_an_unclear_polynomial_is_refused(text):
     with pytest.raises(qcc.FormatError):
         parse_polynomial(text)
+
+
+@pytest.mark.parametrize("text", ["(x+1)^2(x^3+x+1)", "(x + 1) * (1^1 1^0) * (x³ + x + 1)"])
+def test_factors_are_multiplied_out(text):
+    assert str(parse_polynomial(text)) == "x^5 + x^2 + x + 1"
 
 
 @given(st.lists(st.integers(0, 3), max_size=120))

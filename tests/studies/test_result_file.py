@@ -163,6 +163,8 @@ def test_a_file_saved_by_a_spreadsheet_reads_and_resumes(out, written, form):
         (lambda text: text + text.splitlines()[-1] + "\n", "repeated or missing"),
         (lambda text: text.replace('""format"":1', '""format"":2'), "format 2.*Upgrade"),
         (lambda text: text.replace("{", "<", 1), "line 2: json_metadata is not JSON"),
+        (lambda text: text.replace("   1111111,", "########,"), "line 6.*########"),
+        (lambda text: "1.1E+06,".join(text.rsplit(" 1111111,", 1)).strip(), "line 7.*spreadsheet"),
         (lambda text: "my thesis", "not a result file"),
     ],
 )
@@ -182,6 +184,7 @@ def test_sinters_own_rows_and_combined_rows_are_read(out, written):
     out.write_text("\n".join([sinter.CSV_HEADER, *(row.to_csv_line() for row in rows), ""]))
     results = qcc.read_results(out)
     assert counts(results[:2]) == counts(written)
+    assert qcc.read_results(out, out)["x"].shots == 18
     assert (results["x"].shots, results["x"].failures, results["x"].exact) == (18, 4, None)
 
 
@@ -251,6 +254,7 @@ def test_written_rows_read_back(label, exact, failures):
         1, "trapping"
     )
     tally = Counter(shots=exact + failures, exact=exact, errors=failures)
+    tally["shot_checksum"] = (exact + failures) ** 2
     result = qcc.Result("trapping", metadata, "ab", +tally)
     assert parse_results(HEADER + format_rows([result]), source="").totals == {"ab": result}
 
