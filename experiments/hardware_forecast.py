@@ -1,14 +1,12 @@
 """The table and the pictures of docs/hardware.md: python -m experiments.hardware_forecast"""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.figure import Figure
 
 import qcc_sim as qcc
+from experiments.outputs import IMAGES
 from qcc_sim.display import Table
 
-IMAGES = Path(__file__).parent.parent / "docs" / "images"
 BACKENDS = ("fake_fez", "fake_boston")
 SHOTS = 200_000
 
@@ -19,10 +17,10 @@ def forecast_table() -> Table:
         for rounds in (0, 1):
             circuit = qcc.hardware_circuit(code, backend=BACKENDS[0], basis="X", rounds=rounds)
             result = qcc.forecast(circuit, shots=SHOTS, seed=1)
-            rates = (result.logical, result.uncorrected, result.post_selected, result.unencoded)
+            rates = (result.logical, result.post_selected, result.unencoded)
             size = (circuit.two_qubit_gates, f"{circuit.duration * 1e6:.1f}")
             rows.append([circuit.manifest.code.name, rounds, *size, *(r.rate for r in rates)])
-    rates = ["corrected", "not corrected", "zero syndrome", "unencoded"]
+    rates = ["corrected", "zero syndrome", "unencoded"]
     return Table(["code", "rounds", "two-qubit gates", "us", *rates], rows)
 
 

@@ -21,13 +21,14 @@ CASES = [
     ("25,1", qcc.SingleBurst(0.1, 4), None, 300),
     ("13,1", qcc.SingleBurst(0.01, 2), qcc.Rounds(3, readout=0.01), 3_000),
     ("5,1", qcc.Depolarizing(0), qcc.Rounds(3, gate_noise=0.002), 20_000),
+    ("13,1", qcc.Depolarizing(0), qcc.Rounds(3, gate_noise=0.0005), 3_000),
 ]
 
 
 def microseconds(memory: Memory, name: str) -> float:
     """Time a decoder on non-zero syndromes. Repeats, which a study decodes once, are left out."""
-    sampler = qcc.memory_circuit(memory.code, memory.noise, rounds=memory.rounds)
-    drawn = sampler.compile_detector_sampler(seed=1).sample(
+    circuit = qcc.memory_circuit(memory.code, memory.noise, rounds=memory.rounds)
+    drawn = circuit.compile_detector_sampler(seed=1).sample(
         2000, bit_packed=True, separate_observables=True
     )[0]
     distinct = np.random.default_rng(1).permutation(np.unique(drawn[drawn.any(axis=1)], axis=0))[

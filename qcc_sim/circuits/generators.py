@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
 import stim
 
 from qcc_sim import arguments
-from qcc_sim.algebra import gf2, packing
-from qcc_sim.algebra.packing import Bits
+from qcc_sim.algebra import gf2
 from qcc_sim.circuits.lightest import lightest_basis
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
@@ -29,16 +27,6 @@ class MeasuredGenerators:
     vectors: tuple[int, ...]
     signs: tuple[int, ...]
     selections: tuple[int, ...]
-
-    @property
-    def syndrome_map(self) -> Bits:
-        """`selections` as a matrix: row j marks the generators whose flips sum to bit j."""
-        return packing.to_bits(self.selections, len(self.vectors))
-
-    def syndromes(self, records: Bits) -> Bits:
-        """Turn outcomes of the unsigned generators, shape (..., n - k), into the code's own."""
-        flips = np.asarray(records, np.bool_) ^ (np.array(self.signs) < 0)
-        return (flips.astype(np.uint8) @ self.syndrome_map.T & 1).astype(np.bool_)
 
 
 def measured_generators(code: CodeLike, choice: str = "cyclic") -> MeasuredGenerators:

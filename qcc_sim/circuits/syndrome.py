@@ -53,8 +53,8 @@ def syndrome_circuit(
             generator has its own.
         rounds: How many times to measure.
         connectivity: "all", or "line" for gates between qubits i and i + 1 only. On a line the
-            ancillas walk through the block, which slides along by as many places and stays in
-            order.
+            ancillas walk through the block, which stays in order but may end further along;
+            `hardware_circuit(kind="syndrome")` reports where.
 
     >>> import qcc_sim as qcc
     >>> prepared = qcc.encoder("5,1", effort=0).circuit + stim.Circuit("X_ERROR(1) 1")

@@ -1,13 +1,11 @@
 """The flags that describe noise and rounds, for the commands that take an experiment."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from qcc_sim.cli.option_groups import option_group
 from qcc_sim.errors import ArgumentError
 
 if TYPE_CHECKING:
@@ -87,19 +85,4 @@ class NoiseFlags:
         return first
 
 
-def with_noise_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's parameter `noise` by the flags of `NoiseFlags`."""
-    flags = inspect.signature(NoiseFlags).parameters
-
-    @functools.wraps(command)
-    def expanded(**options: Any) -> None:
-        command(noise=NoiseFlags(**{name: options.pop(name) for name in flags}), **options)
-
-    parameters = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name, own in inspect.signature(command).parameters.items()
-        for parameter in (flags.values() if name == "noise" else [own])
-    ]
-    expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return expanded
+with_noise_flags = option_group("noise", NoiseFlags)

@@ -1,14 +1,12 @@
 """The options that export, forecast, submit, fetch and decode share."""
 
-import functools
-import inspect
 import json
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import qcc_sim as qcc
+from qcc_sim.cli.option_groups import option_group
 
 if TYPE_CHECKING:
     from qcc_sim import HardwareResult, SingleBurst
@@ -43,25 +41,12 @@ def _circuit_options(
     ] = None,
     effort: Annotated[float, typer.Option(help="Of the encoder search; 0 for none.")] = 1,
     encoder_seed: Annotated[int, typer.Option(help="The seed of the encoder search.")] = 0,
-) -> None:
-    """Its signature lists the options of `hardware_circuit` that every command has."""
+) -> CircuitOptions:
+    """Return the arguments of `hardware_circuit` that every command has."""
+    return {name.removeprefix("encoder_"): value for name, value in locals().items()}
 
 
-def with_circuit_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the circuit's options, which it takes together as `circuit_options`."""
-    shared = inspect.signature(_circuit_options).parameters
-    own = dict(inspect.signature(command).parameters)
-    del own["circuit_options"]
-
-    @functools.wraps(command)
-    def wrapped(**options: Any) -> None:
-        chosen = {name.removeprefix("encoder_"): options.pop(name) for name in shared}
-        command(circuit_options=chosen, **options)
-
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own.values(), *shared.values())]
-    wrapped.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapped.__annotations__ = {p.name: p.annotation for p in parameters}
-    return wrapped
+with_circuit_options = option_group("circuit_options", _circuit_options)
 
 
 def burst_channel(p: float | None, max_length: int | None) -> "SingleBurst | None":
@@ -80,4 +65,4 @@ def show_result(result: "HardwareResult", *, as_json: bool, syndromes: int = 0) 
         return
     tables = [result.table()] * (result.logical is not None)
     tables += [result.syndrome_table(syndromes)] * (syndromes > 0)
-    typer.echo("\n\n".join(map(str, tables)))
+    typer.echo("\n\n".join(map(str, tables or [result.table()])))

@@ -8,7 +8,8 @@ channel, sums the weights by a *key*, and takes the heaviest key. For degenerate
 is the logical class, and for nondegenerate decoding it is the error itself.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
 
 import numpy as np
@@ -20,7 +21,7 @@ from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.decoders.burst_choosing import Summing
 from qcc_sim.decoders.burst_weighing import Probes, Weighing, weigh_all
 from qcc_sim.decoders.register import Register
-from qcc_sim.noise.bursts import BurstChannel
+from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.noise.channel import BurstOdds, Channel
 
 # A longer burst's probability would underflow.
@@ -40,26 +41,20 @@ class BurstRule:
     Ties go to the heavier burst, then the shorter, then the earlier shift. Where the channel
     gives no burst any weight, the shortest is taken.
 
-    Attributes:
-        complete: Whether every single burst that the channel can make is weighed. If they are too
-            many, or `thorough` is false, only the register's own states are.
+    With `every_burst`, which `can_weigh_every_burst` must allow, it weighs all that the channel can
+    make. Otherwise it weighs only the register's own states.
     """
 
     def __init__(
-        self, code: StabilizerCode, noise: Channel, choice: Choice, *, thorough: bool = False
+        self, code: StabilizerCode, noise: Channel, choice: Choice, *, every_burst: bool = False
     ) -> None:
-        self._code, self._choice = code, choice
-        register = Register.of(code)
-        reach = max(
-            part.max_length if isinstance(part, BurstChannel) else register.stages
-            for part in noise.parts
-        )
-        longest = min(reach, LONGEST_WEIGHED)
-        wide = register.widened(longest)
-        words = _words_in_reach(wide, longest) if thorough else None
-        self.complete = words is not None and longest == reach
-        self._register = wide if words else register
-        self._probes = _probes(self._register, words or [[]] * code.n, choice)
+        self._code, self._choice, self._register = code, choice, Register.of(code)
+        longest = min(_reach(self._register, noise), LONGEST_WEIGHED)
+        bases: Iterable[list[int]] = [[]] * code.n
+        if every_burst:
+            self._register = self._register.widened(longest)
+            bases = _words_in_reach(self._register, longest)
+        self._probes = _probes(self._register, bases, choice)
         # One error is two different bursts only if both span more than half of the ring.
         self._summing = Summing.NONE
         if choice is Choice.HEAVIEST_CLASS and code.k == 1:
@@ -90,6 +85,15 @@ class BurstRule:
         return corrections, weights
 
 
+def can_weigh_every_burst(code: StabilizerCode, noise: Channel) -> bool:
+    """Tell whether the bursts that share a syndrome are few and short enough to list."""
+    register = Register.of(code)
+    if (longest := _reach(register, noise)) > LONGEST_WEIGHED:
+        return False
+    sizes = (2 ** len(basis) for basis in _words_in_reach(register.widened(longest), longest))
+    return all(total <= MAX_PROBES for total in itertools.accumulate(sizes))
+
+
 def key_columns(code: StabilizerCode, choice: Choice) -> list[int]:
     """Return the 64-bit key of each single X and Z."""
     if choice is Choice.HEAVIEST_BURST:
@@ -109,33 +113,35 @@ def feedback_keys(register: Register, columns: Sequence[int]) -> Words:
 
 def _key(register: Register, columns: Sequence[int], content: int, shifts: int) -> int:
     n = register.code.n
-    on_the_ring = content & (1 << 2 * n) - 1 ^ content >> 2 * n
+    on_the_ring = (content % 4**n) ^ (content >> 2 * n)
     return gf2.combine(columns, gf4.rotate(on_the_ring, register.bottom(shifts), n))
 
 
-def _words_in_reach(register: Register, longest: int) -> list[list[int]] | None:
-    """For each shift, a basis of the words of zero syndrome in the top `longest` stages."""
-    n, bases, probes = register.code.n, [], 0
-    spans = [
-        [register.stages + 1 - next(gf2.set_bits(word)) // 2 for word in pair]
+def _reach(register: Register, noise: Channel) -> int:
+    """Return the length of the longest burst that can have weight."""
+    return max(
+        part.max_length if isinstance(part, SingleBurst) else register.stages
+        for part in noise.parts
+    )
+
+
+def _words_in_reach(register: Register, longest: int) -> Iterator[list[int]]:
+    """Yield, for each shift, a basis of the words of zero syndrome in the top `longest` stages."""
+    n = register.code.n
+    with_spans = [
+        [(word, register.stages + 1 - next(gf2.set_bits(word)) // 2) for word in pair]
         for pair in register.words
     ]
     for shifts in range(n):
-        basis = [
+        yield [
             word >> 2 * (depth + 1)
             for depth in range(longest)
-            for word, span in zip(
-                register.words[(shifts + depth) % n], spans[(shifts + depth) % n], strict=True
-            )
+            for word, span in with_spans[(shifts + depth) % n]
             if depth + span <= longest
         ]
-        bases.append(basis)
-        if (probes := probes + 2 ** len(basis)) > MAX_PROBES:
-            return None
-    return bases
 
 
-def _probes(register: Register, bases: Sequence[Sequence[int]], choice: Choice) -> Probes:
+def _probes(register: Register, bases: Iterable[Sequence[int]], choice: Choice) -> Probes:
     columns = key_columns(register.code, choice)
     shifts, offsets, keys = [], [], []
     for count, basis in enumerate(bases):

@@ -9,7 +9,7 @@ from qcc_sim.algebra.packing import Bytes, Words
 from qcc_sim.circuits.memory import Memory
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders import table
-from qcc_sim.decoders.burst_rule import BurstRule, Choice
+from qcc_sim.decoders.burst_rule import BurstRule, Choice, can_weigh_every_burst
 from qcc_sim.decoders.decoder import PauliDecoder
 from qcc_sim.decoders.multi_round import TrustedRounds
 from qcc_sim.noise.bursts import SingleBurst
@@ -43,14 +43,19 @@ class MaximumLikelihoodDecoder(PauliDecoder):
 
         choice = Choice.HEAVIEST_CLASS if degenerate else Choice.HEAVIEST_BURST
         one_burst = memory.rounds is None and isinstance(noise, SingleBurst)
-        rule = BurstRule(memory.code, noise, choice, thorough=one_burst)
-        if not rule.complete and table.table_bits(memory) <= table.MAX_TABLE_BITS:
-            self._table = self._build_table(memory, degenerate)
+        if one_burst and can_weigh_every_burst(memory.code, noise):
+            rule = BurstRule(memory.code, noise, choice, every_burst=True)
+        elif table.table_bits(memory) <= table.MAX_TABLE_BITS:
+            self._table, self.note = _build_table(memory, degenerate)
             rule = BurstRule(memory.code, noise, Choice.SHORTEST_BURST)
-        elif one_burst and not rule.complete:
-            self.note = "not optimal: weighs only some of these long bursts"
-        elif not one_burst:
-            self.note = "not optimal: too large for the exact table, so uses the single-burst rule"
+        else:
+            rule = BurstRule(memory.code, noise, choice)
+            how = (
+                "weighs only some of these long bursts"
+                if one_burst
+                else "uses the single-burst rule"
+            )
+            self.note = f"not optimal: too large for the exact table, so it {how}"
         self._by_rule: Callable[[Bytes], Words] = (
             TrustedRounds(memory, rule) if memory.rounds else lambda rows: rule(rows)[0]
         )
@@ -69,12 +74,14 @@ class MaximumLikelihoodDecoder(PauliDecoder):
             corrections[impossible] = self._by_rule(syndromes[impossible])
         return corrections
 
-    def _build_table(self, memory: Memory, degenerate: bool) -> Words:
-        if degenerate:
-            return table.likeliest_classes(memory)
-        if memory.rounds is None and isinstance(memory.noise, Depolarizing):
-            return table.likeliest_histories(memory)  # Each error has just one history.
-        if memory.rounds is None and memory.code.n <= table.MAX_QUBITS_FOR_ALL_ERRORS:
-            return table.likeliest_errors(memory)
-        self.note = "takes the likeliest sequence of events, not summed over those of one error"
-        return table.likeliest_histories(memory)
+
+def _build_table(memory: Memory, degenerate: bool) -> tuple[Words, str]:
+    """Return the correction for each pattern of detectors, and the decoder's note."""
+    if degenerate:
+        return table.likeliest_classes(memory), ""
+    if memory.rounds is None and isinstance(memory.noise, Depolarizing):
+        return table.likeliest_histories(memory), ""  # Each error has just one history.
+    if memory.rounds is None and memory.code.n <= table.MAX_QUBITS_FOR_ALL_ERRORS:
+        return table.likeliest_errors(memory), ""
+    note = "approximate: takes the likeliest sequence of events, not the likeliest net error"
+    return table.likeliest_histories(memory), note

@@ -2,11 +2,13 @@
 
 import hashlib
 import pickle
+import re
 import secrets
 import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -61,7 +63,11 @@ class FlipDecoder:
 def compile_sinter_decoder(memory: Memory, decoder: Any) -> BatchFunction:
     """Give a sinter decoder the undecomposed error model, and return its batch function."""
     circuit = stim.Circuit(memory_text(memory))
-    model = circuit.detector_error_model(approximate_disjoint_errors=True)
+    try:
+        model = circuit.detector_error_model(approximate_disjoint_errors=True)
+    except ValueError as error:
+        cause = str(error).partition("\n")[0]
+        raise ArgumentError(f"Stim has no error model for this noise: {cause}") from error
     try:
         compiled = decoder.compile_decoder_for_dem(dem=model)
     except (NotImplementedError, AttributeError):
@@ -74,13 +80,27 @@ def name_of(decoder: object) -> str:
 
 
 def settings_of(decoder: object) -> object:
-    """Return what tells a decoder from others of its name. In doubt it equals no other's."""
+    """Return what tells a decoder from others of its name. Its own `settings` come first."""
     if hasattr(decoder, "settings"):
         return decoder.settings
     try:
-        return hashlib.sha256(pickle.dumps(decoder, protocol=5)).hexdigest()
+        state = pickle.dumps(decoder, protocol=5)
     except (pickle.PicklingError, TypeError, AttributeError):
         return secrets.token_hex(16)
+    # A pickle names the class but leaves out its body, which the user may have edited since.
+    body = [
+        (name, _without_addresses(getattr(member, "__code__", member)))
+        for kind in type(decoder).__mro__[:-1]
+        for name, member in vars(kind).items()
+        if name not in ("_abc_impl", "__slotnames__")
+    ]
+    return hashlib.sha256(state + repr(body).encode()).hexdigest()
+
+
+def _without_addresses(member: object) -> str:
+    if isinstance(member, CodeType):
+        return repr([member.co_code, member.co_names, *map(_without_addresses, member.co_consts)])
+    return re.sub(" at 0x[0-9a-f]+", "", repr(member))
 
 
 def _distinct(syndromes: Bytes, bits: int) -> tuple[Bytes, packing.Integers]:

@@ -1,5 +1,6 @@
 """Decoders by name."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -88,6 +89,12 @@ def check_decoder(memory: Memory, decoder: DecoderLike) -> None:
         check_circuit_size(memory)
     elif name == "trapping-separate" or isinstance(decoder, PauliDecoder):
         decoder_for(memory, decoder)
+
+
+def announce_note(decoder: AnyDecoder) -> None:
+    """Log how a decoder falls short of its name, where no result will carry that."""
+    if decoder.note:
+        logging.getLogger("qcc_sim").warning("The decoder %s is %s.", decoder.name, decoder.note)
 
 
 def _our_decoder(memory: Memory, name: str) -> PauliDecoder:

@@ -128,30 +128,32 @@ def cheapest(
                 # No burst comes between the last noisy round and the closing one.
                 too_late = burst >= 0 and end == last and lengths[last] == 1
 
-                # Slide the event from just after `start` to just before `end`.
+                # Slide the event from just after `start` to just before `end`. The runs before it
+                # were misreadings of `start`, and those after it of `end`.
                 total = totals[start]
                 for run in range(start + 1, end):
                     total += lengths[run] * misread[end, end - run]
+                key = syndrome_keys[start] ^ syndrome_keys[end] if len(gate_keys) else np.uint64(0)
                 for run in range(start + 1, end + 1):
+                    # Just before this run: a burst, or a fault that misreads nothing.
                     cost = total + (unexplained if too_late and run == end else burst_cost)
                     if cost < best:
                         best, best_start, best_cause = cost, start, burst
-                    if len(gate_keys):
-                        key = syndrome_keys[start] ^ syndrome_keys[end]
-                        fault = _find(gate_keys, key) if burst >= 0 and total < best else -1
-                        if fault >= 0 and total + gate_costs[fault] < best:
-                            best, best_start = total + gate_costs[fault], start
-                            best_cause = len(bursts) + fault
+                    if len(gate_keys) and burst >= 0:
+                        cost, fault = _with_fault(total, best, gate_keys, gate_costs, key)
+                        if cost < best:
+                            best, best_start, best_cause = cost, start, len(bursts) + fault
                     if run == end:
                         break
+                    # Within this run: a fault, which explains one of its rounds.
                     early, late = misread[run, run - start], misread[end, end - run]
                     total -= lengths[run] * late
-                    cost = total + (lengths[run] - 1) * min(early, late)
-                    if len(gate_keys) and cost < best:
-                        fault = _find(gate_keys, key ^ record_keys[start] ^ record_keys[run])
-                        if fault >= 0 and cost + gate_costs[fault] < best:
-                            best, best_start = cost + gate_costs[fault], start
-                            best_cause = len(bursts) + fault
+                    if len(gate_keys):
+                        others = total + (lengths[run] - 1) * min(early, late)
+                        seen = key ^ record_keys[start] ^ record_keys[run]
+                        cost, fault = _with_fault(others, best, gate_keys, gate_costs, seen)
+                        if cost < best:
+                            best, best_start, best_cause = cost, start, len(bursts) + fault
                     total += lengths[run] * early
             totals[end], previous[end], causes[end] = best, best_start, best_cause
 
@@ -184,14 +186,16 @@ def _differ(syndromes: Words, first: int, second: int) -> bool:
 
 
 @inlined
-def _find(keys: Words, key: np.uint64) -> int:
-    """Return the index of a key, or -1."""
-    first, count = 0, len(keys)
+def _with_fault(
+    cost: float, to_beat: float, keys: Words, costs: Floats, key: np.uint64
+) -> tuple[float, int]:
+    """Add the cost of the circuit fault with this key, which is infinite if there is none."""
+    first, count = 0, len(keys) if cost < to_beat else 1
     while count > 1:
         half = count >> 1
         first += half * (keys[np.uint64(first + half)] <= key)
         count -= half
-    return first if keys[first] == key else -1
+    return (cost + costs[first] if keys[first] == key else np.inf), first
 
 
 @inlined

@@ -12,8 +12,8 @@ from qiskit.circuit import CircuitInstruction
 from qiskit.providers import BackendV2
 
 from qcc_sim.algebra import gf4
-from qcc_sim.arguments import choice, quoted, whole_number
-from qcc_sim.circuits.encoder import CONNECTIVITIES
+from qcc_sim.arguments import choice, quoted, real_number, whole_number
+from qcc_sim.circuits.encoder import CONNECTIVITIES, MAX_EFFORT
 from qcc_sim.circuits.experiment import BASES, Plan
 from qcc_sim.circuits.generators import GENERATOR_CHOICES, measured_generators
 from qcc_sim.circuits.syndrome import detectors, record_targets, round_count
@@ -58,7 +58,7 @@ class HardwareCircuit(Tabular):
         records = len(self.manifest.bits)
         observables = (
             f"OBSERVABLE_INCLUDE({j}) {record_targets(1 << bit, records)}"
-            for j, bit in enumerate(self.manifest.bits_of("logical"))
+            for j, bit in enumerate(self.manifest.logical_bits)
         )
         return (
             to_stim(self.qiskit_circuit, self.backend and self.backend.target.dt)
@@ -106,9 +106,11 @@ class HardwareCircuit(Tabular):
         manifest, circuit = self.manifest, self.qiskit_circuit
         counts = sorted(circuit.count_ops().items(), key=lambda item: (-item[1], item[0]))
         references = [manifest.bits[bit].qubit for bit in manifest.bits_of("reference")]
+        moved = manifest.layout[-1] != manifest.layout[0]
         rows = {
             "qubits": str(len(self.qubits)),
             "code qubits, in order": " ".join(map(str, manifest.layout[0])),
+            "code qubits at the end": " ".join(map(str, manifest.layout[-1])) * moved,
             "input qubits": " ".join(map(str, manifest.input_qubits)),
             "unencoded qubit": " ".join(map(str, references)),
             "instructions": ", ".join(f"{count} {name}" for name, count in counts),
@@ -179,8 +181,8 @@ def hardware_circuit(
         rounds=round_count(code, rounds, minimum=fewest),
         generators=choice("generators", generators, GENERATOR_CHOICES),
         ancillas=ancillas,
-        effort=effort,
-        seed=seed,
+        effort=real_number("effort", effort, minimum=0, maximum=MAX_EFFORT),
+        seed=whole_number("seed", seed),
     )
     if kind == "correction":
         feedback.check_table_fits(code)

@@ -89,7 +89,7 @@ def decoded(counts: Mapping[int, int], correct: Corrector, source: str | None) -
 
     result = HardwareResult(manifest, source, correct.name, spelled_counts(counts, width), ())
     failures: list[Any] = [None] * len(distinct)
-    if logical_bits := manifest.bits_of("logical"):
+    if logical_bits := manifest.logical_bits:
         bits = packing.unpack(records, width)
         flipped = bits[:, logical_bits]
         wrong = flipped ^ _logical_flips(manifest, corrections)[group]
@@ -98,7 +98,6 @@ def decoded(counts: Mapping[int, int], correct: Corrector, source: str | None) -
             result,
             logical=rate(_any(wrong)),
             per_qubit=tuple(map(rate, wrong.T)),
-            uncorrected=rate(_any(flipped)),
             post_selected=rate(_any(flipped), ~_any(distinct)[group]),
             unencoded=next((rate(bits[:, i]) for i in manifest.bits_of("reference")), None),
         )
@@ -126,7 +125,7 @@ def _to_manifest(manifest: object) -> Manifest:
 def _logical_flips(manifest: Manifest, corrections: Bytes) -> Bits:
     """Return, for each correction, which of the logical readouts it flips."""
     code = manifest.code
-    operators = [code.packed(manifest.bits[bit].operator) for bit in manifest.bits_of("logical")]
+    operators = [code.packed(manifest.bits[bit].operator) for bit in manifest.logical_bits]
     columns = packing.transpose(list(map(gf4.swap_planes, operators)), 2 * code.n)
     return packing.unpack(LinearMap(columns, bits=code.k)(corrections), code.k)
 

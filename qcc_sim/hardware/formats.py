@@ -24,12 +24,9 @@ def stim_text(circuit: HardwareCircuit) -> str:
 
 
 def qasm2_text(circuit: HardwareCircuit) -> str:
-    has_delay = "delay" in circuit.qiskit_circuit.count_ops()
-    if has_delay and (circuit.backend is None or circuit.backend.target.dt is None):
-        raise ArgumentError(
-            "OpenQASM 2 has no unit of time, so it can hold a wait only in a backend's own time "
-            "steps. Give a backend, or write OpenQASM 3 (.qasm3)."
-        )
+    if "delay" in circuit.qiskit_circuit.count_ops():
+        # Qiskit would write an opaque gate, which loads without complaint and then does not wait.
+        raise ArgumentError("OpenQASM 2 cannot hold a wait. Write .qasm3 or .qpy.")
     version, _, body = qasm2.dumps(circuit.qiskit_circuit).partition(_QASM2_INCLUDE)
     used = (text for name, text in _QASM2_DEFINITIONS.items() if f"{name} " in body)
     definitions = "".join(f"{text}\n" for text in used)
@@ -94,5 +91,8 @@ def _comment(circuit: HardwareCircuit, mark: str) -> str:
     lines = [f"{title}, circuit {manifest.circuit_id}"]
     if manifest.input_qubits:
         lines.append(f"Input qubits: {' '.join(map(str, manifest.input_qubits))}")
+    if manifest.layout[-1] != manifest.layout[0]:
+        start, end = (" ".join(map(str, manifest.layout[at])) for at in (0, -1))
+        lines.append(f"The code qubits start on {start} and end on {end}")
     # A label is the user's text. Escapes keep it on its line, and the file in ASCII.
     return "".join(f"{mark} {line.encode('unicode_escape').decode()}\n" for line in lines)

@@ -77,6 +77,8 @@ def best_path(calibration: Calibration, load: Load, length: int) -> Qubits:
         path = _search(calibration.couplers, costs[0], step_cost, length, beam)
         if len(path) == length:
             return path
+    if len(path) < 2:
+        raise BackendError("No coupler of this backend works, by its calibration. Use another.")
     raise BackendError(
         f"The circuit needs a path of {length} qubits, but the longest found along the backend's "
         f"working couplers has {len(path)}. Use a shorter code, fewer ancillas or a larger backend."

@@ -64,6 +64,16 @@ class Manifest:
         return [index for index, bit in enumerate(self.bits) if bit.role == role]
 
     @cached_property
+    def logical_bits(self) -> list[int]:
+        """The classical bit of each logical qubit in turn, which is not their order on the chip."""
+
+        def logical_qubit(index: int) -> int:
+            flips = self.code.observable_flips(self.bits[index].operator)
+            return int(flips.argmax()) % self.code.k
+
+        return sorted(self.bits_of("logical"), key=logical_qubit)
+
+    @cached_property
     def syndrome_bits(self) -> list[int]:
         """The classical bits, as a mask, whose parity is each bit of the code's own syndrome.
 

@@ -66,7 +66,6 @@ class HardwareResult(Tabular):
         syndromes: Each syndrome with its correction, the most frequent first.
         logical: The logical error rate after correction.
         per_qubit: The same for each logical qubit alone.
-        uncorrected: The rate if the syndrome is ignored.
         post_selected: The rate among the shots whose syndrome is zero.
         unencoded: The rate of the bare qubit beside the block, if there is one.
     """
@@ -78,7 +77,6 @@ class HardwareResult(Tabular):
     syndromes: Sequence[SyndromeCount]
     logical: ErrorRate | None = None
     per_qubit: Sequence[ErrorRate] = ()
-    uncorrected: ErrorRate | None = None
     post_selected: ErrorRate | None = None
     unencoded: ErrorRate | None = None
 
@@ -99,7 +97,6 @@ class HardwareResult(Tabular):
                 for j, r in enumerate(self.per_qubit)
                 if manifest.code.k > 1
             },
-            "not corrected": self.uncorrected,
             "zero syndrome only": self.post_selected,
             "one unencoded qubit": self.unencoded,
         }
@@ -139,7 +136,7 @@ class HardwareResult(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """Return all but the counts, as `--json` prints it."""
-        names = ("logical", "uncorrected", "post_selected", "unencoded")
+        names = ("logical", "post_selected", "unencoded")
         return {
             "code": self.manifest.code.spec,
             "circuit_id": self.manifest.circuit_id,

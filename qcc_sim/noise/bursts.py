@@ -166,8 +166,8 @@ class SingleBurst(BurstChannel):
         max_length: The greatest length.
         lengths: How the length is drawn from 1 to `max_length`: "uniform"; "fixed", always the
             greatest; "geometric", each `decay` times as likely as the one before; "patterns",
-            which makes every burst equally likely, as in Fan and Hsieh's Table IV; or one weight
-            for each length.
+            in proportion to the bursts of each length, which at the default bias and density makes
+            them all equally likely, as in Fan and Hsieh's Table IV; or one weight for each length.
         bias: The ratio X:Y:Z on a qubit that is hit.
         density: The probability that a qubit between the ends is hit. The default makes the
             inside uniform on I, X, Y and Z.
@@ -247,7 +247,10 @@ class IndependentBursts(BurstChannel):
             for length in range(1, min(self.max_length, longest + 1)):
                 # Longer bursts that were cut off: their last qubit is an inside one.
                 odds.scale[n - length, length] += longer[length] / self.density
-        return [odds]
+        # Two bursts can pass for one. The fewer qubits they hit, the likelier they are.
+        pairs = np.full_like(odds.scale, (self.p / self.max_length / self.density) ** 2)
+        pairs[:, :2] = 0
+        return [odds, BurstOdds(pairs, (1, *self._inside[1:]))]
 
 
 @lru_cache(maxsize=256)

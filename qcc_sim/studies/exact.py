@@ -11,7 +11,7 @@ from qcc_sim.circuits.memory import Memory
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders import table
 from qcc_sim.decoders.decoder import PauliDecoder
-from qcc_sim.decoders.registry import DecoderLike, decoder_name
+from qcc_sim.decoders.registry import DecoderLike, announce_note, decoder_name
 from qcc_sim.display import rounded
 from qcc_sim.errors import TooLargeError
 from qcc_sim.limits.limit import burst_limit
@@ -33,7 +33,8 @@ def exact_failure_rate(
 
     Any channel will do if the detectors and observables have at most 26 bits in all, which is
     n + k without rounds. On larger codes a `SingleBurst` will, if it has at most 2^32 bursts, or
-    if trapping is sure to correct them all.
+    if trapping is sure to correct them all. The decoder is the one that `simulate` would use, and a
+    notice says so if that is not the optimum.
 
     Raises:
         TooLargeError: None of these holds. It comes at once, and names the size needed.
@@ -51,7 +52,7 @@ def exact_failure_rate(
         once = dataclasses.replace(noise, duration=1)
         bursts = once.outcome_count(memory.code.n)
         if bursts <= (16 << bits if bits <= MAX_EXACT_BITS else MAX_LISTED_BURSTS):
-            return _over_bursts(Judge(memory, decoder), once)
+            return _over_bursts(_judge(memory, decoder), once)
         listing = (
             f", or a list of {rounded(bursts)} bursts where the limit is {MAX_LISTED_BURSTS:,}"
         )
@@ -60,7 +61,7 @@ def exact_failure_rate(
             f"An exact rate on {memory.code.name} needs a table of 2^{bits} entries where the "
             f"limit is 2^{MAX_EXACT_BITS}{listing}. Use simulate or rare_failure_rate."
         )
-    return _over_table(Judge(memory, decoder))
+    return _over_table(_judge(memory, decoder))
 
 
 def corrects_any_one_event(memory: Memory, decoder: DecoderLike) -> bool:
@@ -80,6 +81,12 @@ def corrects_any_one_event(memory: Memory, decoder: DecoderLike) -> bool:
     return longest <= burst_limit(memory.code).length
 
 
+def _judge(memory: Memory, decoder: DecoderLike) -> Judge:
+    judge = Judge(memory, decoder)
+    announce_note(judge.decoder)
+    return judge
+
+
 def _over_bursts(judge: Judge, noise: SingleBurst) -> float:
     failing = math.fsum(
         probabilities[judge.of_errors(np.ascontiguousarray(strikes[:, 0])).failed].sum()
@@ -93,15 +100,14 @@ def _over_table(judge: Judge) -> float:
     probabilities = table.class_probabilities(memory)
     classes = np.arange(probabilities.shape[1], dtype=np.uint64)
     # The closing syndrome is the XOR of the rounds' detectors. A correction must have it too.
-    columns = [
-        1 << i % memory.check_count + 2 * memory.code.k for i in range(memory.detector_count)
-    ]
+    syndrome_bits = [1 << (2 * memory.code.k + i) for i in range(memory.check_count)]
+    columns = syndrome_bits * (memory.detector_count // memory.check_count)
     closing = LinearMap(columns if isinstance(judge.decoder, PauliDecoder) else [0], bits=64)
     failing = []
     for start in range(0, len(probabilities), _ROWS_IN_A_BLOCK):
         block = probabilities[start : start + _ROWS_IN_A_BLOCK]
         if len(possible := np.flatnonzero(block.any(axis=1))):
             detectors = (start + possible).astype(np.uint64)[:, np.newaxis]
-            wrong = judge.predicted(detectors) != classes | closing(detectors)
+            wrong = judge.predicted(detectors) != (classes | closing(detectors))
             failing.append(block[possible][wrong].sum())
     return math.fsum(failing)

@@ -57,16 +57,22 @@ def unusual(row: Parameters, keys: Sequence[str]) -> list[str]:
 
 def parameter_columns(
     records: Sequence[Mapping[str, Any]],
-) -> tuple[list[str], list[list[Any]], str]:
-    """Return the header and cells of the parameters that vary, and a line for the rest."""
+) -> tuple[list[str], list[list[Any]], list[str]]:
+    """Return the header and cells of the parameters that vary, and notes on the rest."""
     rows = flat_parameters(records)
+    if not rows:
+        return ["code", "p"], [], []
     differing = [key for key in varying(rows) if any(unusual(row, [key]) for row in rows)]
     header = list(dict.fromkeys(["code", "p", *(key for key in differing if key not in SIZES)]))
-    rest = [
-        key for row in rows[:1] for key in unusual(row, list(row)) if key not in (*header, *SIZES)
-    ]
-    cells = [[row.get(key) for key in header] for row in rows]
-    return header, cells, describe(rows[0], rest) if rows else ""
+    values = ([row.get(key) for key in header] for row in rows)
+    cells = [[_text(v) if isinstance(v, float) else v for v in row] for row in values]
+    shared = [key for key in unusual(rows[0], list(rows[0])) if key not in (*header, *SIZES)]
+    namesakes = dict.fromkeys(
+        f"{row['code']} is {record.get('spec')}"
+        for row, record in zip(rows, records, strict=True)
+        if row["code"] != record.get("code", "")
+    )
+    return header, cells, [note for note in (describe(rows[0], shared), *namesakes) if note]
 
 
 def _flatten(metadata: Mapping[str, Any]) -> Parameters:
@@ -95,4 +101,4 @@ def _plain(value: object) -> object:
 
 
 def _text(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

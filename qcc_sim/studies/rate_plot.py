@@ -97,6 +97,8 @@ def plot_results(
             text_rows = sum(label.count("\n") + 1 for label in labels) / columns
             figure.set_figheight(figure.get_figheight() + 0.2 * max(text_rows - 2, 0))
             figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+        if x in SIZES:
+            _name_codes(axes, points, x, hidden="max_length" not in (*colour_keys, *line_keys))
         _label_axes(axes, rows, x, title)
     return figure
 
@@ -114,6 +116,8 @@ def _pooled(results: Sequence[Result]) -> list[_Point]:
         variants[setting] = None
         number = list(variants).index(setting) + 1
         decoder = result.decoder if number == 1 else f"{result.decoder} #{number}"
+        if result.note:
+            decoder += f" ({result.note.partition(':')[0]})"
         flat = {"code": None, "decoder": decoder} | flat | {"seed": None, "engine": None}
         known = pools.get(str(pool), _Point(flat, 0, 0))
         pools[str(pool)] = _Point(
@@ -148,7 +152,7 @@ def _curve_keys(
 
 
 def _label(row: Parameters, keys: Sequence[str]) -> str:
-    return describe(row, unusual(row, keys) or keys)
+    return describe(row, unusual(row, keys) or keys) or ", ".join(f"no {key}" for key in keys[:1])
 
 
 def _numbered(names: Iterable[str]) -> dict[str, int]:
@@ -173,6 +177,8 @@ def _upper_limit_style(colour: str) -> dict[str, Any]:
 
 def _draw_curve(axes: Axes, curve: Sequence[_Point], x: str, style: dict[str, Any]) -> None:
     places = [point.parameters[x] for point in curve]
+    if len(set(places)) < len(places):  # Several codes of one length make no curve.
+        style = style | {"linestyle": ""}
     axes.plot(places, [p.failures / p.shots or float("nan") for p in curve], **style)
     for place, point in zip(places, curve, strict=True):
         low, high = binomial_interval(point.failures, point.shots)
@@ -180,6 +186,21 @@ def _draw_curve(axes: Axes, curve: Sequence[_Point], x: str, style: dict[str, An
             axes.plot([place, place], [low, high], color=style["color"], marker="_", linewidth=1)
         else:
             axes.plot([place], [high], **_upper_limit_style(style["color"]))
+
+
+def _name_codes(axes: Axes, points: Sequence[_Point], x: str, *, hidden: bool) -> None:
+    """Write each code's name by its highest point, with a burst length that nothing else shows."""
+    differs = "max_length" in varying([point.parameters for point in points])
+    keys = ["code", "max_length"] if hidden and differs else ["code"]
+    tops: dict[str, tuple[float, float]] = {}
+    for point in points:
+        name = describe(point.parameters, keys).replace(", max_length =", "\nup to")
+        top = point.parameters[x], binomial_interval(point.failures, point.shots)[1]
+        tops[name] = max(top, tops.get(name, top))
+    for name, top in tops.items():
+        text = "\n".join(map(literal, name.split("\n")))
+        axes.annotate(text, top, (0, 6), textcoords="offset points", ha="center", fontsize=8)
+    axes.margins(0.08, 0.15)
 
 
 def _label_axes(axes: Axes, rows: Sequence[Parameters], x: str, title: str | None) -> None:

@@ -180,7 +180,7 @@ def _check_our_row(metadata: Mapping[str, Any], counts: Tally) -> None:
             f"it has format {quoted(metadata['format'])}, and this qcc_sim reads format "
             f"{FORMAT_VERSION}. Upgrade qcc_sim."
         )
-    if not counts[tally.CHECKSUM]:
+    if counts[tally.SHOTS] and not counts[tally.CHECKSUM]:
         raise _Incomplete("custom_counts is missing.")
     outcomes = tally.FAILURES, tally.EXACT, tally.DEGENERATE, tally.CORRECTED
     if sum(counts[outcome] for outcome in outcomes) != counts[tally.SHOTS]:

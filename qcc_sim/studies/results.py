@@ -169,24 +169,24 @@ class Results(Sequence[Result], Tabular):
         return [found for pair in pairs if (found := _difference(*pair)).shots]
 
     def table(self) -> Table:
-        header, rows, shared = parameter_columns([result.metadata for result in self])
+        header, rows, notes = parameter_columns([result.metadata for result in self])
         places = {id(result): row for result, row in zip(self, rows, strict=True)}
         counts = [
             [*places[id(r)], r.decoder, r.shots, r.exact, r.degenerate, r.failures, *_rate_cells(r)]
             for r in self
         ]
-        notes = [shared] if shared else []
         notes += dict.fromkeys(
             f"{r.decoder} on {places[id(r)][0]}: {r.note}" for r in self if r.note
         )
         below = None
         if differences := self.differences:
             below = Table(
-                [*header, "same shots", "rate difference", "95% interval"],
+                [*header, "decoders", "same shots", "rate difference", "95% interval"],
                 [
                     [
                         *places[id(d.first)],
                         f"{d.first.decoder} - {d.second.decoder}",
+                        d.shots,
                         d.value,
                         format_interval(d.interval),
                     ]
@@ -204,14 +204,7 @@ class Results(Sequence[Result], Tabular):
 
 
 def _difference(first: Result, second: Result) -> Difference:
-    # Either decoder's rows hold the pair. After an interruption, one may hold more of it.
-    shared, lost, won = (first.counts[key] for key in tally.pair_keys(second.strong_id))
-    mirrored, other_lost, other_won = (
-        second.counts[key] for key in tally.pair_keys(first.strong_id)
-    )
-    if mirrored > shared:
-        return Difference(first, second, mirrored, other_won, other_lost)
-    return Difference(first, second, shared, lost, won)
+    return Difference(first, second, *(first.counts[k] for k in tally.pair_keys(second.strong_id)))
 
 
 def _rate_cells(result: Result) -> list[str]:

@@ -1,5 +1,6 @@
 """Monte Carlo runs."""
 
+import logging
 import secrets
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -104,6 +105,10 @@ def run_tasks(
             stored = (result.seed for result in ledger.totals.values())
             seed = checked_seed(next((s for s in stored if isinstance(s, int)), None))
         runs = _distinct([TaskRun(task, seed, ledger) for task in tasks])
+        if resumed := sum(run.resumed_shots for run in runs):
+            logging.getLogger("qcc_sim").warning(
+                "Resuming with %s shots from %s.", f"{resumed:,}", out
+            )
         _run(runs, pool, ledger, progress)
         return Results(result for run in runs for result in run.results)
 

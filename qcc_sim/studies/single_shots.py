@@ -11,7 +11,7 @@ from qcc_sim.algebra.packing import Bits
 from qcc_sim.arguments import whole_number
 from qcc_sim.circuits.memory import Memory
 from qcc_sim.codes.notation import CodeLike
-from qcc_sim.decoders.registry import DecoderLike, make_decoder
+from qcc_sim.decoders.registry import DecoderLike, announce_note, make_decoder
 from qcc_sim.display import Table, Tabular
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
@@ -20,6 +20,7 @@ from qcc_sim.studies.runner import checked_seed
 from qcc_sim.studies.sampling import InjectedStream
 
 MAX_LISTED_SHOTS = 10**6
+_MOST_LISTED_BITS = 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +54,11 @@ def sample_shots(
     >>> shot.outcome, shot.correction == shot.error
     ('exact', True)
     """
-    count = whole_number("shots", shots, minimum=1, maximum=MAX_LISTED_SHOTS)
     memory = Memory.of(code, noise, rounds)
+    most = min(MAX_LISTED_SHOTS, _MOST_LISTED_BITS // (memory.detector_count + memory.code.n))
+    count = whole_number("shots", shots, minimum=1, maximum=most)
     corrector = make_decoder(decoder, memory.code, noise, memory.rounds)
+    announce_note(corrector)
     judge, n = Judge(memory, corrector), memory.code.n
     listed = []
     for batch in InjectedStream(memory, checked_seed(seed)).shots(0, count):

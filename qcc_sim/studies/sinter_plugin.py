@@ -18,7 +18,7 @@ from qcc_sim.arguments import choice
 from qcc_sim.circuits.memory import Memory
 from qcc_sim.circuits.memory_circuit import TAG_PREFIX, placeholder_text
 from qcc_sim.codes.notation import CodeLike
-from qcc_sim.decoders.registry import OUR_DECODERS, check_decoder, decoder_for
+from qcc_sim.decoders.registry import OUR_DECODERS, announce_note, check_decoder, decoder_for
 from qcc_sim.errors import ArgumentError
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
@@ -67,7 +67,8 @@ class _Decoder(sinter.Decoder):  # type: ignore[misc]
                 f"qcc-{self.name} needs the detectors and observables of a memory_circuit. For a "
                 f"sinter_task, use qcc-sampler-{self.name}."
             )
-        return _CompiledDecoder(decoder_for(memory, self.name))
+        announce_note(decoder := decoder_for(memory, self.name))
+        return _CompiledDecoder(decoder)
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,10 @@ class _Sampler(sinter.Sampler):  # type: ignore[misc]
                 f"postselection. For a memory_circuit, use qcc-{self.name}."
             )
         ours = Task(memory.code, memory.noise, decoders=[self.name], rounds=memory.rounds)
-        return _CompiledSampler(Job(ours, secrets.randbits(128), (self.name,)))
+        job = Job(ours, secrets.randbits(128), (self.name,))
+        _, (judge,) = job.prepare()
+        announce_note(judge.decoder)
+        return _CompiledSampler(job)
 
 
 @dataclass

@@ -52,10 +52,10 @@ class Study(Tabular):
 
     def table(self) -> Table:
         records = [task.metadata(self.seed, next(iter(task.decoders))) for task in self.tasks]
-        header, rows, shared = parameter_columns(records)
+        header, rows, notes = parameter_columns(records)
         for row, task in zip(rows, self.tasks, strict=True):
             row += [" ".join(task.decoders), task.shots, task.max_failures]
-        notes = [shared, f"{len(rows)} tasks, with results in {self.out}"]
+        notes.append(f"{len(rows)} tasks, with results in {self.out}")
         return Table([*header, "decoders", "shots", "max_failures"], rows, notes)
 
     def __repr__(self) -> str:

@@ -32,6 +32,8 @@ def experiments(
         for parameters, schedule in itertools.product(channel_grid, rounds_grid):
             if limit is None and "limit" in str(parameters).lower():
                 limit = burst_limit(code).length
+                if limit == 0:
+                    raise ArgumentError(f"The limit of {code.name} is 0, so give a max_length.")
             noise = channel_from_dict(_replaced(parameters, "limit", limit))
             tied = _replaced(schedule, "p", noise.parts[0].p)
             yield Memory.of(code, noise, to_rounds(_replaced(tied, "none", None)))

@@ -15,3 +15,9 @@ CHECKSUM = "shot_checksum"
 def pair_keys(other_id: str) -> tuple[str, str, str]:
     """Name the shots shared with another decoder, those only we failed, and those only it did."""
     return f"shared:{other_id[:12]}", f"lost:{other_id[:12]}", f"won:{other_id[:12]}"
+
+
+def covering_key(key: str) -> str:
+    """Name the count that says over how many shots of the stream another count runs."""
+    _, is_pair, other = key.partition(":")
+    return f"shared:{other}" if is_pair else SHOTS

@@ -123,11 +123,9 @@ def _by_name(decoders: Decoders) -> dict[str, DecoderLike]:
         raise ArgumentError("At least one decoder is needed.")
     for name in named:
         # A cell that starts with = or + would be a formula in a spreadsheet.
-        if not isinstance(name, str) or not re.fullmatch(r"\w(.{0,98}\S)?", name):
+        if not isinstance(name, str) or not re.fullmatch(r"\w([ -~]{0,98}[!-~])?", name, re.ASCII):
             raise ArgumentError(
-                "A decoder's name is one line of up to 100 characters that starts with a letter "
-                f"or digit, not {quoted(name)}."
+                "A decoder's name is up to 100 ASCII characters and starts with a letter or digit, "
+                f"unlike {quoted(name)}."
             )
-        if not name.isprintable():
-            raise ArgumentError(f"The decoder name {quoted(name)} holds a control character.")
     return named

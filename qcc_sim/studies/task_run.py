@@ -4,6 +4,7 @@ Pieces are handed out ahead, but counted strictly in order. So the counts are al
 first N shots of the stream, and N is all that a later run needs in order to go on.
 """
 
+import itertools
 from collections import deque
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -34,10 +35,19 @@ class TaskRun:
         self._metadata = {name: task.metadata(seed, name) for name in task.decoders}
         self.job = Job(task, seed, tuple(strong_id(*item) for item in self._metadata.items()))
         self.pieces: deque[Piece] = deque()
-        # A decoder that a file has fewer shots of catches up, with the others run again beside it.
-        self._resumed_at = self._totals(tally.SHOTS)
-        self._counted = self._handed_out = min(self._resumed_at)
+        # How far each decoder's counts run, and each pair's. Where a file has some further than
+        # others, the shots in between are decoded again, and only the missing counts recorded.
+        self._resumed_at = {
+            (ours, key): self._total(ours, key)
+            for ours, theirs in itertools.product(self.job.ids, repeat=2)
+            for key in [tally.SHOTS if ours == theirs else tally.pair_keys(theirs)[0]]
+        }
+        self._counted = self._handed_out = min(self._resumed_at.values())
         self._piece_size = 0
+
+    @property
+    def resumed_shots(self) -> int:
+        return max(self._resumed_at.values())
 
     @property
     def results(self) -> list[Result]:
@@ -47,7 +57,7 @@ class TaskRun:
     def fraction_done(self) -> float:
         by_shots = self._counted / self.task.shots
         goal = self.task.max_failures
-        by_failures = min(self._totals(tally.FAILURES)) / goal if goal and self._caught_up else 0
+        by_failures = min(self._failures()) / goal if goal and self._caught_up else 0
         return min(max(by_shots, by_failures), 1)
 
     @property
@@ -94,13 +104,14 @@ class TaskRun:
                 metadata["note"] = judge.decoder.note
 
     def _piece_end(self, start: int, workers: int) -> int:
-        # Near the end of a task, smaller pieces keep every worker busy and waste fewer shots.
         done = self.fraction_done
-        left = self._counted * (1 - done) / done if done else self.task.shots
-        stop = start + min(self._piece_size, max(int(left) // workers, self._chunk_size))
-        if stop - stop % self._chunk_size > start:
-            stop -= stop % self._chunk_size
-        return min(stop, self.task.shots, *(at for at in self._resumed_at if at > start))
+        shots_left = int(self._counted * (1 - done) / done) if done else self.task.shots
+        # Near the end of a task, smaller pieces keep every worker busy and waste fewer shots.
+        size = min(self._piece_size, max(shots_left // workers, self._chunk_size))
+        # A piece that ends within a chunk makes the next one draw that chunk again.
+        whole_chunks = (start + size) // self._chunk_size * self._chunk_size
+        stop = whole_chunks if whole_chunks > start else start + size
+        return min(stop, self.task.shots, *(at for at in self._resumed_at.values() if at > start))
 
     def _cut_at_last_failure(self, piece: Piece, tallies: dict[str, Tally]) -> dict[str, Tally]:
         if (missing := self._missing_failures()) is not None:
@@ -110,30 +121,36 @@ class TaskRun:
         return tallies
 
     def _record(self, start: int, tallies: dict[str, Tally]) -> None:
-        entries = zip(self._metadata.items(), tallies.items(), self._resumed_at, strict=True)
-        for (name, metadata), (identity, counts), resumed_at in entries:
-            if start >= resumed_at:
+        for (name, metadata), identity in zip(self._metadata.items(), self.job.ids, strict=True):
+            new = {
+                key: count
+                for key, count in tallies[identity].items()
+                if start >= self._resumed_at[identity, tally.covering_key(key)]
+            }
+            if new:
                 # sinter refuses rows of one task that differ, if only in the code's label.
                 known = self._ledger.totals.get(identity)
-                self._ledger.record(
-                    Result(name, known.metadata if known else metadata, identity, counts)
-                )
-            self._counted = start + counts[tally.SHOTS]
+                metadata = dict(known.metadata) if known else metadata
+                self._ledger.record(Result(name, metadata, identity, Tally(new)))
+        self._counted = start + tallies[self.job.ids[0]][tally.SHOTS]
 
     @property
     def _caught_up(self) -> bool:
-        return self._counted >= max(self._resumed_at)
+        return self._counted >= self.resumed_shots
 
     def _missing_failures(self) -> list[int] | None:
         goal = self.task.max_failures
         if goal is None or not self._caught_up:
             return None
-        return [goal - failures for failures in self._totals(tally.FAILURES)]
+        return [goal - failures for failures in self._failures()]
 
     @staticmethod
     def _has_enough(missing: list[int] | None) -> bool:
         return missing is not None and max(missing) <= 0
 
-    def _totals(self, key: str) -> list[int]:
-        known = (self._ledger.totals.get(identity) for identity in self.job.ids)
-        return [result.counts[key] if result else 0 for result in known]
+    def _failures(self) -> list[int]:
+        return [self._total(identity, tally.FAILURES) for identity in self.job.ids]
+
+    def _total(self, identity: str, key: str) -> int:
+        known = self._ledger.totals.get(identity)
+        return known.counts[key] if known else 0

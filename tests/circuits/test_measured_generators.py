@@ -5,7 +5,7 @@ import stim
 from oracles import random_generators
 
 import qcc_sim as qcc
-from qcc_sim.algebra import gf4
+from qcc_sim.algebra import gf4, packing
 from qcc_sim.circuits import lightest
 from qcc_sim.circuits.extraction import extraction_round, gate_order
 from qcc_sim.circuits.generators import measured_generators
@@ -58,7 +58,9 @@ def test_raw_records_map_to_the_syndrome_of_the_code(code, choice):
     for error in [stim.PauliString(code.n), *errors]:
         circuit = encoding + error.to_tableau().to_circuit() + measuring
         records = circuit.compile_sampler(seed=0).sample(4)
-        assert (generators.syndromes(records) == code.syndrome(error)).all()
+        flips = (records ^ (np.array(generators.signs) < 0)).astype(int)
+        products = packing.to_bits(generators.selections, code.n - code.k)
+        assert (flips @ products.T % 2 == code.syndrome(error)).all()
 
 
 def test_an_unknown_choice_is_refused():

@@ -61,11 +61,27 @@ def test_a_large_code_under_another_channel_uses_the_rule_and_says_so():
 
 
 @pytest.mark.parametrize(
-    "noise", [qcc.GilbertElliott(0.002, 0.25), qcc.Depolarizing(0.01)], ids=repr
+    "noise",
+    [qcc.GilbertElliott(0.002, 0.25), qcc.Depolarizing(0.01), qcc.IndependentBursts(0.005, 3)],
+    ids=repr,
 )
 def test_the_rule_weighs_other_channels_no_worse_than_trapping(noise):
     (difference,) = qcc.compare("25,1", noise, decoders=["ml", "trapping"], seed=1).differences
     assert difference.interval[1] < 0
+
+
+def test_the_rule_decodes_one_channel_alike_however_it_is_written():
+    channels = qcc.Depolarizing(0.02), qcc.IndependentBursts(0.02, 1)
+    first, second = (qcc.simulate("25,1", c, decoder="ml", seed=1).failures for c in channels)
+    assert second == pytest.approx(first, rel=0.5)
+
+
+def test_an_exact_rate_and_a_plot_say_that_the_decoder_is_not_the_optimum(caplog):
+    noise = qcc.SingleBurst(0.1, 11, lengths="fixed", bias=(0, 0, 1))
+    qcc.exact_failure_rate("35,25", noise, decoder="ml")
+    assert "The decoder ml is not optimal" in caplog.text
+    figure = qcc.plot_results([qcc.simulate("35,25", noise, decoder="ml", shots=100)])
+    assert "ml (not optimal)" in figure.axes[0].get_title()
 
 
 def test_bursts_too_long_to_list_are_served_by_the_table():

@@ -68,6 +68,41 @@ def test_three_rounds_on_five_qubits_come_close_to_the_optimum(p, max_length):
     assert best * (1 - 1e-9) <= ours <= 1.5 * best
 
 
+def test_the_kernel_finds_the_cheapest_of_all_choices_of_trusted_rounds():
+    p, q, count = 0.05, 0.04, 4
+    code = qcc.load_code("5,1")
+    singles = {code.syndrome(e).tobytes(): e for e in stim.PauliString.iter_all(5, max_weight=1)}
+    garbled = -2 * np.log(4 * q) + 4 * np.log(2)
+
+    def jump_cost(history, start, end):
+        def misreading(t, truth):
+            return min((history[t] ^ history[truth]).sum() * np.log((1 - q) / q), garbled)
+
+        moved = (history[start] ^ history[end]).any()
+        return min(
+            sum(misreading(t, start if t < struck else end) for t in range(start + 1, end))
+            + moved * (-np.log(p / 15) if struck <= count else -2 * np.log(p) + 6 * np.log(2))
+            for struck in range(start + 1, end + 1)
+        )
+
+    noise, rounds = qcc.SingleBurst(p, 1), qcc.Rounds(count, readout=q)
+    decoder = qcc.MultiRoundDecoder(code, noise, rounds)
+    louder = qcc.memory_circuit(
+        code, qcc.SingleBurst(0.3, 1), rounds=qcc.Rounds(count, readout=0.1)
+    )
+    for detectors in louder.compile_detector_sampler(seed=1).sample(150):
+        history = np.bitwise_xor.accumulate(np.pad(detectors, (4, 0)).reshape(-1, 4))
+        costs = {}
+        for trusted in itertools.product([False, True], repeat=count):
+            path = [0, *itertools.compress(range(1, count + 1), trusted), count + 1]
+            correction = stim.PauliString(5)
+            for start, end in itertools.pairwise(path):
+                correction *= singles[(history[start] ^ history[end]).tobytes()]
+            cost = sum(jump_cost(history, *jump) for jump in itertools.pairwise(path))
+            costs[str(correction)[-5:]] = min(cost, costs.get(str(correction)[-5:], np.inf))
+        assert costs[str(decoder.decode(detectors))[-5:]] == pytest.approx(min(costs.values()))
+
+
 def failing_mechanisms(name, gate_order):
     """Decode each mechanism of Stim's own error model, and add up those that fail."""
     noise, rounds = qcc.Depolarizing(0), qcc.Rounds(3, gate_noise=1e-6, gate_order=gate_order)

@@ -37,8 +37,8 @@ def test_the_rates_count_what_their_names_say(make):
         "100000": 30,  # The unencoded qubit alone is wrong.
     }
     result = qcc.decode_counts(counts, circuit)
-    rates = (result.logical, result.uncorrected, result.post_selected, result.unencoded)
-    assert [(r.failures, r.shots) for r in rates] == [(10, 1000), (70, 1000), (10, 940), (30, 1000)]
+    rates = (result.logical, result.post_selected, result.unencoded)
+    assert [(r.failures, r.shots) for r in rates] == [(10, 1000), (10, 940), (30, 1000)]
     assert result.logical.rate == 0.01
     assert result.logical.interval == pytest.approx(stats.binomtest(10, 1000).proportion_ci())
     assert [(row.shots, row.failures) for row in result.syndromes] == [(940, 10), (60, 0)]
@@ -159,3 +159,19 @@ def test_any_change_to_a_manifest_raises_only_our_errors(manifest_text, data):
     part[data.draw(st.sampled_from(sorted(part)))] = data.draw(junk | st.lists(junk))
     with contextlib.suppress(qcc.QccError):
         assert qcc.decode_counts({"0x0": 3}, document).shots == 3
+
+
+@pytest.mark.parametrize("basis", "XYZ")
+def test_each_logical_qubit_keeps_its_number_wherever_it_enters(basis):
+    code = qcc.load_code("css:15:x^4+x+1")
+    for j, error in enumerate(code.logical_zs if basis == "X" else code.logical_xs):
+        circuit = qcc.hardware_circuit(
+            code, basis=basis, error=error, connectivity="line", effort=0
+        )
+        assert list(circuit.manifest.input_qubits) != sorted(circuit.manifest.input_qubits)
+        (shot,) = circuit.stim_circuit.compile_sampler().sample(1)
+        result = qcc.decode_counts(["".join("01"[int(bit)] for bit in shot[::-1])], circuit)
+        converter = circuit.stim_circuit.compile_m2d_converter(skip_reference_sample=True)
+        (flips,) = converter.convert(measurements=shot[None], separate_observables=True)[1]
+        expected = [i == j for i in range(code.k)]
+        assert [rate.failures for rate in result.per_qubit] == flips.tolist() == expected

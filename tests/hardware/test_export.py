@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 import stim
 from matplotlib import image
-from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit import qasm2, qasm3, qpy
 from qiskit.quantum_info import Clifford
 
 import qcc_sim as qcc
@@ -43,16 +43,16 @@ def test_an_exported_encoder_is_the_same_clifford(suffix, make, tmp_path):
 
 def test_a_wait_keeps_its_length_in_every_format(make, fez, tmp_path):
     circuit = make("5,1", backend=fez, wait="2us")
-    names = ("a.qasm", "a.qasm3", "a.qpy", "a.stim")
+    names = ("a.qasm3", "a.qpy", "a.stim")
     *paths, _ = qcc.export_circuit(circuit, *(tmp_path / name for name in names))
-    loaded = [*map(load, paths), QuantumCircuit.from_qasm_file(paths[0])]
-    lengths = [{step.params[0] for step in one if step.name == "delay"} for one in loaded]
-    assert lengths == [{500}, {500}, {500}, {2000}, {500}]  # Steps of 4 ns, but Stim's are 1 ns.
+    lengths = [{step.params[0] for step in one if step.name == "delay"} for one in map(load, paths)]
+    assert lengths == [{500}, {500}, {2000}]  # Steps of 4 ns, but Stim's are 1 ns.
 
 
-def test_openqasm_2_refuses_a_wait_whose_unit_it_would_lose(make, tmp_path):
-    with pytest.raises(qcc.ArgumentError, match="no unit of time"):
-        qcc.export_circuit(make("5,1", wait="1us"), tmp_path / "a.stim", tmp_path / "a.qasm")
+def test_openqasm_2_refuses_a_wait_that_it_would_lose(make, fez, tmp_path):
+    circuit = make("5,1", wait="1us", backend=fez)
+    with pytest.raises(qcc.ArgumentError, match="cannot hold a wait"):
+        qcc.export_circuit(circuit, tmp_path / "a.stim", tmp_path / "a.qasm")
     assert not list(tmp_path.iterdir())
 
 
@@ -109,6 +109,18 @@ def test_no_file_and_no_other_circuits_manifest_is_lost(make, tmp_path):
     assert json.loads((tmp_path / "a.manifest.json").read_text())["basis"] == "X"
 
 
+def test_overwriting_neither_orphans_a_circuit_nor_loses_a_run(make, tmp_path):
+    first, other = make("5,1"), make("5,1", basis="X")
+    *_, manifest = qcc.export_circuit(first, tmp_path / "a.qasm", tmp_path / "a.stim")
+    with pytest.raises(qcc.OutputError, match=r"a\.stim is another circuit"):
+        qcc.export_circuit(other, tmp_path / "a.qasm", overwrite=True)
+    manifest.write_text(run := json.dumps(json.loads(manifest.read_text()) | {"job_id": "abc"}))
+    qcc.export_circuit(first, tmp_path / "a.qpy")
+    with pytest.raises(qcc.OutputError, match="holds a run"):
+        qcc.export_circuit(other, tmp_path / "a.qasm", overwrite=True)
+    assert manifest.read_text() == run
+
+
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
@@ -116,7 +128,6 @@ def test_no_file_and_no_other_circuits_manifest_is_lost(make, tmp_path):
         ("a", {}, "Cannot tell the format"),
         ("a.qpy", {"qpy_version": 2}, "QPY version must be at least"),
         ("a.qasm", {"qpy_version": 13}, "no file is written as QPY"),
-        ("a.manifest.json", {"format": "stim"}, "kept for manifests"),
     ],
 )
 def test_bad_targets_are_refused(name, options, message, make, tmp_path):

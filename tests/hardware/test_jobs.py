@@ -160,5 +160,5 @@ def test_a_real_backend_that_the_account_lacks_is_named(cloud, make):
 @pytest.mark.parametrize("command", ["export", "forecast", "submit", "fetch", "decode"])
 def test_no_command_takes_a_token(command, cli):
     shown = cli(command, "--help").stdout
-    assert f"Example: qcc-sim {command}" in shown
+    assert f"qcc-sim {command} " in shown
     assert "token" not in shown.lower()

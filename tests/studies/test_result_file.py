@@ -89,6 +89,30 @@ def test_an_added_decoder_catches_up_on_the_same_shots(out):
     assert counts(qcc.read_results(out)) == counts(qcc.compare("13,1", NOISE, shots=20_000, **BOTH))
 
 
+def test_decoders_that_ran_apart_get_their_paired_difference_on_all_shots(out):
+    for decoder, shots in (("trapping", 7000), ("ml", 9000)):
+        qcc.simulate("13,1", NOISE, decoder=decoder, shots=shots, seed=1, out=out)
+    expected = counts(qcc.compare("13,1", NOISE, shots=9000, **BOTH))
+    assert counts(qcc.compare("13,1", NOISE, shots=9000, out=out, **BOTH)) == expected
+    assert counts(qcc.read_results(out)) == expected
+    assert [stats.shots for stats in sinter.read_stats_from_csv_files(out)] == [9000] * 2
+
+
+def test_an_edited_decoder_is_a_new_task_and_an_unedited_one_resumes(out, tmp_path):
+    def run(flips):
+        (script := tmp_path / "study.py").write_text(f"""
+import qcc_sim as qcc
+class Mine:
+    def decode_batch(self, syndromes):
+        return syndromes * 0 + {flips}
+qcc.simulate("5,1", qcc.Depolarizing(0), decoder=Mine(), shots=10, seed=1, out={str(out)!r})
+""")
+        return subprocess.run([sys.executable, script], capture_output=True, text=True).stderr
+
+    assert ["Resuming with 10 shots" in run(flips) for flips in (0, 1, 1)] == [False, False, True]
+    assert [result.failures for result in qcc.read_results(out)] == [0, 10]
+
+
 def test_a_changed_setting_noise_or_logical_operator_is_a_new_task(out):
     class Tuned:
         decode = qcc.TrappingDecoder("5,1").decode

@@ -39,6 +39,8 @@ def command(
       qcc-sim decode counts.json --manifest memory.manifest.json
     """
     if out:
+        if out.resolve() in (results.resolve(), manifest and manifest.resolve()):
+            raise qcc.OutputError(f"--out would replace {out}, which is being decoded.")
         check_output(out, overwrite=overwrite)
     noise = shared.burst_channel(p, max_length)
     result = qcc.decode_counts(results, manifest, decoder=decoder, noise=noise)

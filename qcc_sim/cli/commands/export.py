@@ -23,10 +23,7 @@ def command(
     ] = None,
     file_format: Annotated[
         str | None,
-        typer.Option(
-            "--format",
-            help="stim, qasm2, qasm3, qpy, svg or png.  [default: by the name; qasm3 on stdout]",
-        ),
+        typer.Option("--format", help="What to print: stim, qasm2 or qasm3.  [default: qasm3]"),
     ] = None,
     backend: Annotated[
         str | None, typer.Option(help="Lay the circuit on this backend, such as fake_fez.")
@@ -43,12 +40,16 @@ def command(
 
     \b
     Example:
-      qcc-sim export 13,1 --backend fake_fez --wait 2us --out memory.qasm
+      qcc-sim export 13,1 --backend fake_fez --wait 2us --out memory.qpy
     """
     from qcc_sim.hardware.export import check_targets, circuit_text
 
+    if out and file_format:
+        raise qcc.ArgumentError("--format is for printing. With --out, the ending decides.")
+    if not out and qpy_version is not None:
+        raise qcc.ArgumentError("--qpy-version needs --out with a .qpy file.")
     if out:
-        check_targets(out, file_format, overwrite=overwrite)
+        check_targets(out, overwrite=overwrite)
     circuit = qcc.hardware_circuit(
         code, kind=kind, backend=backend, connectivity=connectivity, **circuit_options
     )
@@ -56,8 +57,6 @@ def command(
         typer.echo(circuit_text(circuit, file_format or "qasm3"), nl=False)
         typer.echo(circuit, err=True)
         return
-    written = qcc.export_circuit(
-        circuit, *out, format=file_format, qpy_version=qpy_version, overwrite=overwrite
-    )
+    written = qcc.export_circuit(circuit, *out, qpy_version=qpy_version, overwrite=overwrite)
     typer.echo(circuit)
     typer.echo(f"Wrote {', '.join(map(str, written))}.", err=True)
