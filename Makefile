@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/.installed
 	$(BIN)/qcc-sim simulate 13,1 17,1 25,1 --p 0.001 --p 0.003 --p 0.01 --p 0.03 --p 0.1 \
-		--max-length 7 --shots 1e7 --seed 1 --plot demo.png --overwrite
+		--max-length 7 --shots 1e8 --seed 1 --plot demo.png --overwrite
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto

@@ -20,8 +20,8 @@ def random_syndromes(code: qcc.StabilizerCode, count: int) -> np.ndarray:
 
 
 def decoding_ns(decoder: qcc.TrappingDecoder | qcc.MaximumLikelihoodDecoder) -> float:
-    syndromes = random_syndromes(decoder.code, 25_000_000 // decoder.code.n)
-    return seconds(lambda: decoder.decode_batch(syndromes), repeats=5) / len(syndromes) * 1e9
+    syndromes = random_syndromes(decoder.code, 10_000_000 // decoder.code.n)
+    return seconds(lambda: decoder.decode_batch(syndromes), repeats=15) / len(syndromes) * 1e9
 
 
 def stim_ns(circuit: stim.Circuit, shots: int = 10**6) -> float:
@@ -32,7 +32,7 @@ def stim_ns(circuit: stim.Circuit, shots: int = 10**6) -> float:
         for _ in range(shots // batch):
             sampler.sample(batch, separate_observables=True, bit_packed=True)
 
-    return seconds(sample) / (shots // batch * batch) * 1e9
+    return seconds(sample, repeats=5) / (shots // batch * batch) * 1e9
 
 
 def simulation_ns(code: str, noise: qcc.Channel, shots: int, **options: object) -> float:

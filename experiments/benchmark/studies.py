@@ -39,13 +39,13 @@ def circuit_level() -> Iterator[Ratio]:
     base, memory = seconds(job()), peak_megabytes(job())
     detail = f"{base * 250:.0f} ns a shot against {stim:.0f}"
     yield Ratio("simulate / Stim sampling, circuit level", base * 250 / stim, detail, at_most=3)
-    more_shots = seconds(job(shots=4 * 10**7), repeats=1)
-    two_workers = seconds(job(shots=4 * 10**7, workers=2), repeats=2)
+    more_shots = seconds(job(shots=4 * 10**7))
+    two_workers = seconds(job(shots=4 * 10**7, workers=2))
     yield Ratio("one worker / two, circuit level", more_shots / two_workers, at_least=1.7)
     yield Ratio("time at 10x the shots", more_shots / base, at_most=11)
     growth = peak_megabytes(job(shots=4 * 10**7)) / memory
     yield Ratio("memory at 10x the shots", growth, f"from {memory:.0f} MB", at_most=1.1)
-    yield Ratio("time at 10x the rounds", seconds(job(rounds=100), repeats=1) / base, at_most=11)
+    yield Ratio("time at 10x the rounds", seconds(job(rounds=100)) / base, at_most=11)
     yield Ratio("memory at 10x the rounds", peak_megabytes(job(rounds=100)) / memory, at_most=10)
 
 

@@ -49,12 +49,13 @@ def fingerprint_columns(bits: int) -> list[int]:
 def _look_up(tables: Words, rows: Bytes, images: Words) -> None:
     byte_count, _, word_count = tables.shape
     if word_count == 1:
-        flat = tables.reshape(-1)
+        flat = images.reshape(-1)
         for row in range(len(rows)):
-            image = np.uint64(0)
-            for byte in range(byte_count):
-                image ^= flat[np.uint64(256 * byte + rows[row, byte])]
-            images[row, 0] = image
+            flat[row] = tables[0, rows[row, 0], 0]
+        for byte in range(1, byte_count):
+            table = tables[byte].reshape(-1)
+            for row in range(len(rows)):
+                flat[row] ^= table[rows[row, np.uint64(byte)]]
         return
     images[:] = 0
     for row in range(len(rows)):
