@@ -1,8 +1,9 @@
 """The one way in which hot loops are compiled."""
 
+import contextlib
 import logging
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numba
 from numba.core import event
@@ -13,16 +14,26 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function with numba. It releases the GIL, so threads can run it side by side."""
     try:
-        compiled: Callable[..., Any] = numba.njit(function, cache=True, **_OPTIONS)
+        compiled: Any = numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # No folder can hold the cache: compile in each process.
         compiled = numba.njit(function, **_OPTIONS)
-    return compiled
+    if cache := getattr(compiled, "_cache", None):
+        cache.save_overload = _despite_a_full_disk(cache.save_overload)
+    return cast("Callable[..., Any]", compiled)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a step of a kernel into its callers, where it costs no call or reference count."""
     compiled: Callable[..., Any] = numba.njit(function, inline="always", **_OPTIONS)
     return compiled
+
+
+def _despite_a_full_disk(save: Callable[..., None]) -> Callable[..., None]:
+    def tolerant(*arguments: Any) -> None:
+        with contextlib.suppress(OSError):
+            save(*arguments)
+
+    return tolerant
 
 
 class _CompilationNotice(event.Listener):  # type: ignore[misc]

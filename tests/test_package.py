@@ -52,16 +52,20 @@ print({"qiskit", "matplotlib", "numba", "numpy", "stim"} & set(sys.modules))
     assert run.stdout.endswith("set()\n")
 
 
-def test_an_unwritable_cache_still_runs_and_says_that_it_is_compiling():
-    # Permissions do not bind root, so the check of each cache folder is made to fail.
-    run = python("""
+# Permissions do not bind root, so the first case makes numba's check of each folder fail.
+READ_ONLY = """
 from numba.core import caching
 def read_only(self): raise PermissionError
 caching._CacheLocator.ensure_cache_path = read_only
-import qcc_sim as qcc
-print(qcc.TrappingDecoder("5,1").decode(qcc.load_code("5,1").syndrome("IXIII")))
-""")
-    assert run.stdout == "+_X___\n"
+"""
+FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
+
+
+@pytest.mark.parametrize("obstacle", [READ_ONLY, FULL_DISK], ids=["read-only", "full"])
+def test_an_unwritable_cache_still_runs_and_says_that_it_is_compiling(obstacle, tmp_path):
+    job = "import qcc_sim as qcc; print(qcc.TrappingDecoder('5,1').decode([1, 0, 0, 0]))"
+    run = python(f"{obstacle}\n{job}", NUMBA_CACHE_DIR=str(tmp_path))
+    assert run.stdout == f"{qcc.TrappingDecoder('5,1').decode([1, 0, 0, 0])}\n"
     assert run.stderr.count("compiling") == 1
 
 

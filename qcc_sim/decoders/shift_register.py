@@ -26,7 +26,7 @@ class Clock:
     error_register: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ClockedTrapping(Tabular):
     """Every clock of one decoding, and the correction that the error register ends with."""
 
@@ -37,9 +37,14 @@ class ClockedTrapping(Tabular):
         rows = [[number, *vars(clock).values()] for number, clock in enumerate(self.clocks, 1)]
         return Table(["clock", "step", "syndrome register", "s", "error register"], rows)
 
+    def __repr__(self) -> str:
+        return f"<ClockedTrapping: {self.correction} after {len(self.clocks)} clocks>"
+
 
 def clocked_trapping(code: CodeLike, syndrome: ArrayLike) -> ClockedTrapping:
-    """Decode one syndrome of a cyclic code with shift registers. Print the result to see them.
+    """Decode one syndrome of a cyclic code with shift registers.
+
+    The result has `.correction` and `.clocks`, and prints the registers clock by clock.
 
     >>> code = load_code("5,1")
     >>> clocked_trapping(code, code.syndrome("IIIYI")).correction

@@ -30,12 +30,20 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+class _NotebookFigure(Figure):
+    """A notebook shows a plain `Figure` only once pyplot has been imported."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(content := io.BytesIO(), format="png")
+        return content.getvalue()
+
+
 @contextmanager
 def styled_figure(path: PathLike | None, *, overwrite: bool) -> Iterator[tuple[Figure, Axes]]:
     """Yield a figure to draw on, and then save it. pyplot and its global state stay untouched."""
     kind = None if path is None else check_figure_path(path, overwrite=overwrite)
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(6.4, 4.4), layout="constrained")
+        figure = _NotebookFigure(figsize=(6.4, 4.4), layout="constrained")
         yield figure, figure.add_subplot()
         if path is not None:
             content = io.BytesIO()

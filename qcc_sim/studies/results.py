@@ -113,7 +113,7 @@ class Result(Tabular):
         return tally.CHECKSUM in self.counts and not self.counts[tally.CORRECTED]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Difference:
     """The failure rate of `first` less that of `second`, on the `shots` that both decoded."""
 
@@ -131,6 +131,12 @@ class Difference:
     def interval(self) -> Interval:
         """The 95% interval. Shots on which the decoders agree add no noise to it."""
         return paired_interval(self.only_first, self.only_second, self.shots)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Difference {self.first.decoder} - {self.second.decoder}: {self.value:.4g} in "
+            f"{format_interval(self.interval)}, on {self.shots} shots>"
+        )
 
 
 class Results(Sequence[Result], Tabular):

@@ -33,9 +33,21 @@ class Shot(Tabular):
     outcome: Literal["exact", "degenerate", "failure"]
 
     def table(self) -> Table:
-        bits = "".join(str(int(bit)) for bit in self.syndrome)
-        cells = [str(self.error)[1:], bits, str(self.correction)[1:], self.outcome]
-        return Table(["error", "syndrome", "correction", "outcome"], [cells])
+        return _ShotList([self]).table()
+
+
+class _ShotList(list[Shot], Tabular):
+    def table(self) -> Table:
+        rows = [
+            [
+                str(s.error)[1:],
+                "".join("01"[int(bit)] for bit in s.syndrome),
+                str(s.correction)[1:],
+                s.outcome,
+            ]
+            for s in self
+        ]
+        return Table(["error", "syndrome", "correction", "outcome"], rows)
 
 
 def sample_shots(
@@ -47,7 +59,7 @@ def sample_shots(
     shots: float | str = 10,
     seed: int | None = None,
 ) -> list[Shot]:
-    """Return the first shots that `simulate` counts with the same seed.
+    """Return the first shots that `simulate` counts with the same seed. They print as a table.
 
     >>> import qcc_sim as qcc
     >>> (shot,) = qcc.sample_shots("13,1", qcc.SingleBurst(p=1, max_length=3), shots=1)
@@ -60,7 +72,7 @@ def sample_shots(
     corrector = make_decoder(decoder, memory.code, noise, memory.rounds)
     announce_note(corrector)
     judge, n = Judge(memory, corrector), memory.code.n
-    listed = []
+    listed = _ShotList()
     for batch in InjectedStream(memory, checked_seed(seed)).shots(0, count):
         errors, detectors = (
             np.zeros((batch.count, rows.shape[1]), np.uint64)

@@ -79,6 +79,10 @@ def test_bars_show_the_corrected_and_exact_shares():
     )
 
 
+def test_a_figure_shows_itself_in_a_notebook(results):
+    assert qcc.plot_results(results)._repr_png_().startswith(b"\x89PNG")
+
+
 def test_an_unknown_axis_is_refused(results):
     with pytest.raises(qcc.ArgumentError, match="Did you mean 'max_length'"):
         qcc.plot_results(results, x="max_lenth")

@@ -7,7 +7,6 @@ import typer
 import qcc_sim as qcc
 from qcc_sim.cli.experiment_options import Decoder, NoiseFlags, Seed, with_noise_flags
 from qcc_sim.cli.options import Code
-from qcc_sim.display import Table
 
 
 @with_noise_flags
@@ -28,4 +27,4 @@ def command(
     drawn = qcc.sample_shots(
         memory.code, memory.noise, decoder=decoder, rounds=memory.rounds, shots=shots, seed=seed
     )
-    typer.echo(Table(drawn[0].table().header, [shot.table().rows[0] for shot in drawn]))
+    typer.echo(drawn)
