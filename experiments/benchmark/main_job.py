@@ -24,15 +24,14 @@ def decoding_ns(decoder: qcc.TrappingDecoder | qcc.MaximumLikelihoodDecoder) -> 
     return seconds(lambda: decoder.decode_batch(syndromes), repeats=15) / len(syndromes) * 1e9
 
 
-def stim_ns(circuit: stim.Circuit, shots: int = 10**6) -> float:
-    sampler = circuit.compile_detector_sampler(seed=1)
-    batch = 2**14  # Large enough to hide the call, and small enough for Stim to stay in cache.
+def stim_ns(circuit: stim.Circuit) -> float:
+    sampler, batch, calls = circuit.compile_detector_sampler(seed=1), 2**14, 64
 
     def sample() -> None:
-        for _ in range(shots // batch):
+        for _ in range(calls):
             sampler.sample(batch, separate_observables=True, bit_packed=True)
 
-    return seconds(sample, repeats=5) / (shots // batch * batch) * 1e9
+    return seconds(sample, repeats=5) / (calls * batch) * 1e9
 
 
 def simulation_ns(code: str, noise: qcc.Channel, shots: int, **options: object) -> float:

@@ -68,18 +68,19 @@ def choose(
 @kernel
 def _sum_four_keys(keys: Words, weights: Floats, totals: Floats) -> None:
     probes, width = weights.shape
-    sums = np.empty((4, width))
-    for key in range(4):
-        set_all(sums[key], 0)
-        for probe in range(probes):
-            for lane in range(width):
-                weight = weights[probe, lane]
-                sums[key, lane] += weight if keys[probe, lane] == u64(key) else 0.0
+    sum_0, sum_1, sum_2, sum_3 = np.zeros(width), np.zeros(width), np.zeros(width), np.zeros(width)
     for probe in range(probes):
         for lane in range(width):
-            i, x, z, y = sums[0, lane], sums[1, lane], sums[2, lane], sums[3, lane]
+            key, weight = keys[probe, lane], weights[probe, lane]
+            sum_0[lane] += weight if key == u64(0) else 0.0
+            sum_1[lane] += weight if key == u64(1) else 0.0
+            sum_2[lane] += weight if key == u64(2) else 0.0
+            sum_3[lane] += weight if key == u64(3) else 0.0
+    for probe in range(probes):
+        for lane in range(width):
+            a, b, c, d = sum_0[lane], sum_1[lane], sum_2[lane], sum_3[lane]
             low, high = keys[probe, lane] & u64(1), keys[probe, lane] & u64(2)
-            totals[probe, lane] = (y if low else z) if high else (x if low else i)
+            totals[probe, lane] = (d if low else c) if high else (b if low else a)
 
 
 @kernel
