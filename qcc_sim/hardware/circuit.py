@@ -91,11 +91,7 @@ class HardwareCircuit(Tabular):
     @cached_property
     def calibration(self) -> Calibration:
         """The backend's errors and durations."""
-        if self.backend is None:
-            raise ArgumentError(
-                "This circuit was made for no backend. Give one, such as backend='fake_fez'."
-            )
-        return Calibration(self.backend.target)
+        return Calibration(required_backend(self).target)
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -200,6 +196,13 @@ def checked_circuit(circuit: object) -> HardwareCircuit:
     if not isinstance(circuit, HardwareCircuit):
         raise ArgumentError(f"Expected what hardware_circuit returns, not {quoted(circuit)}.")
     return circuit
+
+
+def required_backend(circuit: HardwareCircuit) -> BackendV2:
+    """Return the backend that a circuit was made for, and refuse a circuit without one."""
+    if circuit.backend is None:
+        raise ArgumentError("This circuit was made for no backend. Give one, such as fake_fez.")
+    return circuit.backend
 
 
 def _on_backend(

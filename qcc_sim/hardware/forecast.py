@@ -12,7 +12,7 @@ from qcc_sim.arguments import choice, quoted, whole_number
 from qcc_sim.circuits.experiment import BURST, shadowed
 from qcc_sim.decoders.registry import DecoderLike
 from qcc_sim.errors import ArgumentError
-from qcc_sim.hardware.circuit import HardwareCircuit, checked_circuit
+from qcc_sim.hardware.circuit import HardwareCircuit, checked_circuit, required_backend
 from qcc_sim.hardware.corrector import Corrector
 from qcc_sim.hardware.decoding import decoded
 from qcc_sim.hardware.noisy import aer_sampler, stim_sampler
@@ -66,9 +66,7 @@ def backend_of(circuit: HardwareCircuit) -> BackendV2:
     """Return the backend of a circuit that can be run, and refuse any other circuit."""
     if (kind := checked_circuit(circuit).manifest.kind) != "experiment":
         raise ArgumentError(f"Only a whole experiment can be run, not a circuit of kind {kind!r}.")
-    if circuit.backend is None:
-        raise ArgumentError("This circuit was made for no backend. Give one, such as fake_fez.")
-    return circuit.backend
+    return required_backend(circuit)
 
 
 def checked_shots(circuit: HardwareCircuit, shots: object) -> int:

@@ -6,19 +6,16 @@ from typing import Annotated
 import typer
 
 import qcc_sim as qcc
-from qcc_sim.cli import code_filters
+from qcc_sim.cli.code_filters import CodeFilters, MinN, with_code_filters
 from qcc_sim.cli.options import Json
 
 
+@with_code_filters
 def command(
-    min_n: code_filters.MinN = 1,
+    *,
+    min_n: MinN = 1,
     max_n: Annotated[int | None, typer.Option(help="Most qubits.")] = None,
-    min_k: code_filters.MinK = 1,
-    max_k: code_filters.MaxK = None,
-    min_limit: code_filters.MinLimit = 1,
-    max_gap: code_filters.MaxGap = None,
-    construction: code_filters.Construction = None,
-    degenerate: code_filters.Degenerate = None,
+    filters: CodeFilters,
     as_json: Json = False,
 ) -> None:
     """List the named codes.
@@ -27,14 +24,5 @@ def command(
     Example:
       qcc-sim list --min-limit 8 --min-k 4
     """
-    codes = qcc.list_codes(
-        min_n=min_n,
-        max_n=max_n,
-        min_k=min_k,
-        max_k=max_k,
-        min_limit=min_limit,
-        max_gap=max_gap,
-        construction=construction,
-        degenerate=degenerate,
-    )
+    codes = qcc.list_codes(min_n=min_n, max_n=max_n, **filters)
     typer.echo(json.dumps(codes.to_dicts(), indent=2) if as_json else codes)

@@ -6,21 +6,18 @@ from typing import Annotated
 import typer
 
 import qcc_sim as qcc
-from qcc_sim.cli import code_filters
+from qcc_sim.cli.code_filters import CodeFilters, MinN, with_code_filters
 from qcc_sim.cli.options import Overwrite, Workers
 from qcc_sim.cli.progress import progress_bar
 
 
+@with_code_filters
 def command(
+    *,
     max_n: Annotated[int, typer.Option(help="Most qubits, up to 255.")] = 99,
-    min_n: code_filters.MinN = 3,
+    min_n: MinN = 3,
     even: Annotated[bool, typer.Option("--even", help="Search even lengths too.")] = False,
-    min_k: code_filters.MinK = 1,
-    max_k: code_filters.MaxK = None,
-    min_limit: code_filters.MinLimit = 1,
-    max_gap: code_filters.MaxGap = None,
-    construction: code_filters.Construction = None,
-    degenerate: code_filters.Degenerate = None,
+    filters: CodeFilters,
     budget: Annotated[
         float, typer.Option(metavar="CODES", help="Most codes to try at one length.")
     ] = 5_000_000,
@@ -41,16 +38,11 @@ def command(
             max_n,
             min_n=min_n,
             even=even,
-            min_k=min_k,
-            max_k=max_k,
-            min_limit=min_limit,
-            max_gap=max_gap,
-            construction=construction,
-            degenerate=degenerate,
             budget=budget,
             out=out,
             overwrite=overwrite,
             workers=workers,
             progress=progress,
+            **filters,
         )
     typer.echo(result)
