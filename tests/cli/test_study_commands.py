@@ -65,6 +65,15 @@ def test_the_flags_mean_what_the_python_options_do(cli, flags, noise, rounds):
     assert (printed["strong_id"], printed["failures"]) == (expected.strong_id, expected.failures)
 
 
+def test_a_terminal_gets_a_progress_bar_on_stderr(cli, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")  # Makes rich take the captured stream for a terminal.
+    monkeypatch.setenv("TERM", "xterm")
+    run = cli(*f"simulate 5,1 {BURST} --json".split())
+    assert "Simulating" in run.stderr
+    assert "100%" in run.stderr
+    assert json.loads(run.stdout)[0]["shots"] == 10**6
+
+
 def test_count_prints_table_iv(cli):
     printed = json.loads(cli("count", "13,1", "--json", "--plot", "counts.pdf").stdout)
     assert (printed["total"], printed["exact"], printed["corrected"]) == (25599, 2865, 7623)

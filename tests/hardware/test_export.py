@@ -41,6 +41,16 @@ def test_an_exported_encoder_is_the_same_clifford(suffix, make, tmp_path):
     assert [label[0] + label[:0:-1] for label in labels] == expected
 
 
+def test_a_reed_solomon_image_is_exported_and_corrects_a_burst_at_its_limit(cli):
+    burst = "*".join(f"Y{qubit}" for qubit in range(21, 29))  # Table III gives rs:4:5 the limit 8.
+    assert (
+        cli("export", "rs:4:5", "--effort", 0, "--error", burst, "--out", "rs.stim").exit_code == 0
+    )
+    stim.Circuit.from_file("rs.stim").compile_sampler().sample_write(5, filepath="shots.01")
+    (row,) = qcc.decode_counts("shots.01", "rs.manifest.json").syndromes
+    assert (row.correction, row.shots, row.failures) == ("I" * 21 + "Y" * 8 + "I" * 31, 5, 0)
+
+
 def test_a_wait_keeps_its_length_in_every_format(make, fez, tmp_path):
     circuit = make("5,1", backend=fez, wait="2us")
     names = ("a.qasm3", "a.qpy", "a.stim")
