@@ -62,6 +62,20 @@ def extraction_round(
     return stim.Circuit("\nTICK\n".join("\n".join(sorted(lines, key=_name)) for lines in layers))
 
 
+def on_places(circuit: stim.Circuit, places: Sequence[int]) -> stim.Circuit:
+    """Move data qubit q of a round to `places[q]`. The ancillas, which follow the data, stay.
+
+    >>> print(on_places(stim.Circuit("CX 2 0 3 1"), [1, 0]))
+    CX 2 1 3 0
+    """
+    numbers = [*places, *range(len(places), circuit.num_qubits)]
+    moved = stim.Circuit()
+    for instruction in circuit:
+        qubits = [numbers[target.value] for target in instruction.targets_copy()]
+        moved.append(instruction.name, qubits, instruction.gate_args_copy())
+    return moved
+
+
 def _schedule(
     n: int, measurements: Sequence[Measurement], priority: Iterable[int], width: int
 ) -> list[list[str]]:

@@ -1,6 +1,6 @@
 """Which generators of the stabilizer group a syndrome round measures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import stim
@@ -11,6 +11,7 @@ from qcc_sim.circuits.lightest import lightest_basis
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.families import Family
 from qcc_sim.codes.notation import CodeLike, load_code
+from qcc_sim.codes.orders import Permuted
 
 GENERATOR_CHOICES = ("cyclic", "lightest")
 
@@ -50,6 +51,9 @@ def measured_generators(code: CodeLike, choice: str = "cyclic") -> MeasuredGener
 
 @lru_cache(maxsize=64)
 def _lightest(code: StabilizerCode) -> MeasuredGenerators:
+    if isinstance(permuted := code.construction, Permuted):
+        of_base = _lightest(permuted.base)
+        return replace(of_base, vectors=tuple(map(permuted.moved, of_base.vectors)))
     vectors = lightest_basis(code)
     no_lighter = sum(map(gf4.weight, vectors)) == sum(map(gf4.weight, code.checks))
     if no_lighter and isinstance(code.construction, Family):

@@ -9,12 +9,13 @@ import stim
 from qcc_sim.algebra import gf2
 from qcc_sim.arguments import choice, whole_number
 from qcc_sim.circuits.encoder import CONNECTIVITIES
-from qcc_sim.circuits.extraction import extraction_round, gate_order
+from qcc_sim.circuits.extraction import extraction_round, gate_order, on_places
 from qcc_sim.circuits.lockstep import lockstep_round
 from qcc_sim.circuits.measured_generators import MeasuredGenerators, measured_generators
 from qcc_sim.circuits.walk import walking_rounds
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
+from qcc_sim.codes.orders import Permuted
 from qcc_sim.errors import TooLargeError
 
 MAX_CHECK_VISITS = 10**6
@@ -107,9 +108,7 @@ def syndrome_rounds(
     if choice("connectivity", connectivity, CONNECTIVITIES) == "line":
         walks = walking_rounds(code.n, measured.vectors, measured.signs, width)
         return list(itertools.starmap(Round, itertools.islice(walks, rounds)))
-    bare = lockstep_round(code, ancillas=width) if measured.vectors == code.checks else None
-    if bare is None:
-        bare = extraction_round(code.n, list(map(gate_order, measured.vectors)), ancillas=width)
+    bare = _bare_round(code, measured.vectors, width)
     used: set[int] = set()
     return [Round(_in_z_basis(bare, measured.signs, used), range(code.n)) for _ in range(rounds)]
 
@@ -128,6 +127,16 @@ def record_targets(selection: int, records: int) -> str:
 def without_ticks(circuit: stim.Circuit) -> stim.Circuit:
     """Drop the marks between layers, which would become barriers and keep gates from merging."""
     return stim.Circuit(str(circuit).replace("TICK", ""))
+
+
+def _bare_round(code: StabilizerCode, generators: tuple[int, ...], ancillas: int) -> stim.Circuit:
+    if isinstance(permuted := code.construction, Permuted):
+        of_base = tuple(map(permuted.moved_back, generators))
+        return on_places(_bare_round(permuted.base, of_base, ancillas), permuted.places)
+    bare = lockstep_round(code, ancillas=ancillas) if generators == code.checks else None
+    if bare is None:
+        bare = extraction_round(code.n, list(map(gate_order, generators)), ancillas=ancillas)
+    return bare
 
 
 def _in_z_basis(bare: stim.Circuit, signs: Sequence[int], used: set[int]) -> stim.Circuit:

@@ -7,6 +7,7 @@ from qcc_sim.arguments import whole_number
 from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
 from qcc_sim.codes.cyclic import Css, Hermitian, css_code, hermitian_code
 from qcc_sim.codes.families import Crc, Shifts, Surface, Xzzx
+from qcc_sim.codes.orders import Permuted, permuted_code
 
 
 def interleaved_copies(code: StabilizerCode, depth: object) -> StabilizerCode:
@@ -20,6 +21,9 @@ def interleaved_copies(code: StabilizerCode, depth: object) -> StabilizerCode:
 
     family: Shifts | Surface | None = None
     match code.construction:
+        case Permuted(base=base, order=order):
+            spread = [qubit * count + copy for qubit in order for copy in range(count)]
+            return permuted_code(interleaved_copies(base, count), spread)
         case Hermitian(g=g):
             return hermitian_code(n, g.stretched(count))
         case Css(g1=g1, g2=g2):

@@ -11,9 +11,10 @@ from functools import lru_cache
 import stim
 
 from qcc_sim.algebra import gf4
-from qcc_sim.circuits.extraction import extraction_round, gate_order
+from qcc_sim.circuits.extraction import extraction_round, gate_order, on_places
 from qcc_sim.circuits.lockstep import lockstep_round
 from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.codes.orders import Permuted
 from qcc_sim.errors import TooLargeError
 from qcc_sim.memory.gate_faults import Explanations, GateFaults
 from qcc_sim.noise.rounds import Rounds
@@ -32,6 +33,8 @@ def ordered_round(code: StabilizerCode, order: str) -> stim.Circuit:
     deterministic. It moves one gate of a stabilizer that has a part in a confusion, keeps the move
     unless it does harm, and ends when no confusion is left or its budget is spent.
     """
+    if isinstance(permuted := code.construction, Permuted):
+        return on_places(ordered_round(permuted.base, order), permuted.places)
     gate_count = sum(map(gf4.weight, code.checks))
     if gate_count * code.n > MAX_GATES_TIMES_QUBITS:
         raise TooLargeError(

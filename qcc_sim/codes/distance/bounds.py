@@ -10,6 +10,7 @@ from qcc_sim.arguments import Progress, flag, whole_number
 from qcc_sim.codes.catalog import bounds_text, entry_of
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
+from qcc_sim.codes.orders import Permuted
 from qcc_sim.codes.reading.sparse_text import sparse_text
 from qcc_sim.codes.reed_solomon import ReedSolomon
 from qcc_sim.display import Table, Tabular
@@ -91,6 +92,10 @@ def distance(
     code, budget = load_code(code), whole_number("budget", budget)
     if not code.k:
         raise ArgumentError(f"{code.name} holds no logical qubit, so it has no distance.")
+    if isinstance(permuted := code.construction, Permuted):  # The base may have symmetries to use.
+        found = distance(permuted.base, budget=budget, shipped=shipped, progress=progress)
+        moved = permuted.moved(code.packed(found.witness))
+        return Distance(code, found.lower, packing.to_pauli_string(moved, code.n))
     lower, witness = 1, None
     if isinstance(code.construction, ReedSolomon):
         lower = code.construction.redundancy + 1  # A word has that many symbols that are not zero.
