@@ -22,7 +22,7 @@ def outer(x):
 @pytest.fixture
 def package(tmp_path):
     (folder := tmp_path / "qcc_sim").mkdir()
-    for name in ("jit.py", "errors.py"):
+    for name in ("jit.py", "kernel_cache.py", "progress.py", "errors.py"):
         shutil.copy(Path(qcc.__file__).with_name(name), folder)
     for name, text in {"__init__": "", "callee": CALLEE.format(1), "caller": CALLER}.items():
         (folder / f"{name}.py").write_text(text)
@@ -54,12 +54,55 @@ def test_a_change_in_another_file_recompiles_and_leaves_no_old_files(package):
     (package / "__pycache__" / "gone.kernel-12.py311.nbi").touch()
     (package / "callee.py").write_text(CALLEE.format(2))
     assert answers(package) == ("2 2.5", True)
-    assert len(cached(package)) == 2
+    assert len(cached(package)) == 4  # Two kernels, for two types each.
+
+
+def test_a_change_that_no_kernel_reaches_compiles_nothing(package):
+    answers(package)
+    (package / "unrelated.py").write_text("x = 1")
+    assert answers(package) == ("1 1.5", False)
+
+
+@pytest.mark.parametrize(
+    ("imported", "term", "definition"),
+    [
+        ("from qcc_sim.values import V", "V", "V = {}"),
+        ("from qcc_sim import values", "values.V[0]", "import numpy; V = numpy.array([{}])"),
+    ],
+)
+def test_a_changed_constant_of_another_file_recompiles(package, imported, term, definition):
+    (package / "callee.py").write_text(f"{imported}\n{CALLEE.format(term)}")
+    for value in (1, 2):
+        (package / "values.py").write_text(definition.format(value))
+        assert answers(package) == (f"{value} {value}.5", True)
+
+
+def test_fields_of_an_argument_that_change_places_recompile(package):
+    (package / "callee.py").write_text(CALLEE.replace("x + {}", "x.a"))
+    program = "from qcc_sim import callee, values; print(callee.inner(values.Pair(a=1, b=2)))"
+    for fields in ("a b", "b a"):
+        pair = f"import collections; Pair = collections.namedtuple('Pair', '{fields}')"
+        (package / "values.py").write_text(pair)
+        assert python(program, package.parent).stdout == "1\n"
+
+
+@pytest.mark.parametrize(
+    "removal",
+    [
+        "numba.core.dispatcher.Dispatcher.enable_caching = lambda self: None",
+        "del numba.core.cpu.CPUTargetOptions.__base__._nrt",
+    ],
+)
+def test_kernels_run_on_a_numba_without_its_private_names(package, removal):
+    (package / "callee.py").write_text(CALLEE.format(1).replace("kernel", "step"))
+    program = f"import numba; {removal}; from qcc_sim.caller import outer; print(outer(0))"
+    run = python(program, package.parent)
+    assert run.stdout == "1\n", run.stderr
 
 
 def test_a_damaged_or_empty_cache_file_is_compiled_again(package):
     answers(package)
-    inner, outer = cached(package)
+    inner, *_, outer = cached(package)
     inner.write_bytes(b"")
     data = bytearray(outer.read_bytes())
     data[data.index(b"\x7fELF" if sys.platform == "linux" else b"outer") + 100] ^= 1
