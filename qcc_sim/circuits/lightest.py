@@ -53,8 +53,8 @@ def sampled_basis(checks: Sequence[int], n: int) -> list[int]:
     cyclic = all(span.solve(gf4.rotate(check, 1, n)) is not None for check in checks)
     basis = _first_independent(sorted(checks, key=gf4.weight), len(checks))
     for _ in range(min(_MAX_TRIALS, _TRIAL_BUDGET // (len(checks) ** 2 * n))):
-        rows = _systematic(checks, sorted(range(n), key=lambda _: rng.random()))
-        found = list(_lightest_sums(rows, n, below=gf4.weight(basis[-1])))
+        rows = systematic(checks, sorted(range(n), key=lambda _: rng.random()))
+        found = list(lightest_sums(rows, n, below=gf4.weight(basis[-1])))
         if found and cyclic:
             found += [gf4.rotate(found[0], shift, n) for shift in range(1, n)]
         if found:
@@ -93,7 +93,7 @@ def _first_independent(vectors: Iterable[int], rank: int) -> list[int]:
     return [vector for vector in vectors if span.rank < rank and span.add(vector) is None]
 
 
-def _systematic(checks: Sequence[int], qubits: Iterable[int]) -> list[int]:
+def systematic(checks: Sequence[int], qubits: Iterable[int]) -> list[int]:
     """Row-reduce with pivots on the earliest of these qubits."""
     done: list[int] = []
     rest = list(checks)
@@ -104,7 +104,7 @@ def _systematic(checks: Sequence[int], qubits: Iterable[int]) -> list[int]:
     return done
 
 
-def _lightest_sums(rows: list[int], n: int, *, below: int) -> Iterator[int]:
+def lightest_sums(rows: list[int], n: int, *, below: int) -> Iterator[int]:
     """Yield the lightest of the rows and of their sums in pairs, lightest first."""
     rows = [*rows, 0]
     words = packing.to_words(rows, 2 * n)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from qcc_sim.arguments import quoted, whole_number
+from qcc_sim.codes.bicycle import bicycle_code
 from qcc_sim.codes.catalog import bounds_text, distance_bounds, find_entry
 from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
 from qcc_sim.codes.copies import interleaved_copies
@@ -15,6 +16,7 @@ from qcc_sim.codes.cyclic import css_code, hermitian_code
 from qcc_sim.codes.families import crc_code, shifts_code, surface_code, xzzx_code
 from qcc_sim.codes.from_checks import code_from_one_file, css_code_from_checks
 from qcc_sim.codes.from_generators import code_from_file, stabilizer_code
+from qcc_sim.codes.orders import permuted_code
 from qcc_sim.codes.reading.generator_text import split_rows
 from qcc_sim.codes.reed_solomon import reed_solomon_code
 from qcc_sim.errors import ArgumentError, FormatError
@@ -38,8 +40,10 @@ def load_code(code: CodeLike, *, label: str | None = None) -> StabilizerCode:
     | `rs:M:K` or `rs:M:K:BASIS` | Binary image of a Reed-Solomon code |
     | `xzzx:N:A:B`, `crc:N:K` | Sparse cyclic, with checks of weight 4 |
     | `shifts:N:X0*Z6*Z8*X14` | The cyclic shifts of any one generator |
+    | `bb:L:M:A:B`, `gb:L:A:B` | Bivariate and generalised bicycle, from two polynomials |
     | `surface:D` | The rotated surface code |
     | `interleave:DEPTH:CODE` | Interleaved copies of any code |
+    | `permute:ORDER:CODE` | Any code with its qubits in another order |
     | `paulis:S1,S2,...` or `paulis:S1,S2,...:XS:ZS` | From generators, and logical operators |
     | `checks:HX_FILE:HZ_FILE` or `checks:FILE` | CSS, from its two check matrices |
     | a path | A file of Pauli strings or matrix rows, one generator a line |
@@ -142,6 +146,16 @@ def _interleaved(fields: str, folder: Path | None) -> StabilizerCode:
     return dataclasses.replace(code, label=code.label or f"{count} x {single.name}")
 
 
+def _permuted(fields: str, folder: Path | None) -> StabilizerCode:
+    order, _, inner = fields.partition(":")
+    if not inner.strip() or inner.lower().count("permute") > _MOST_NESTED:
+        raise FormatError(
+            f"Cannot read the code {quoted(f'permute:{fields}')}. Write it as "
+            "permute:ORDER:CODE, as in permute:x11:surface:5 or permute:0,2,1,4,3:5,1."
+        )
+    return permuted_code(code_from_text(inner.strip(), folder), order)
+
+
 def _from_checks(fields: str, folder: Path | None) -> StabilizerCode:
     def located(name: str) -> Path:
         return (folder or Path()) / user_path(name.strip(_WRAPPING))
@@ -168,7 +182,9 @@ _FORMS: dict[str, tuple[str, tuple[int, ...], Callable[..., StabilizerCode]]] = 
     "xzzx": ("xzzx:N:A:B", (3,), xzzx_code),
     "crc": ("crc:N:K", (2,), crc_code),
     "shifts": ("shifts:N:X0*Z6*Z8*X14", (2,), shifts_code),
+    "bb": ("bb:L:M:A:B, as in bb:12:6:x^3+y+y^2:y^3+x+x^2", (4,), bicycle_code),
+    "gb": ("gb:L:A:B, as in gb:5:1+x:1+x^2", (3,), lambda ell, a, b: bicycle_code(ell, 1, a, b)),
     "surface": ("surface:D", (1,), surface_code),
     "paulis": ("paulis:S1,S2,... or paulis:S1,S2,...:XS:ZS", (1, 3), _from_paulis),
 }
-_FORMS_WITH_PATHS = {"interleave": _interleaved, "checks": _from_checks}
+_FORMS_WITH_PATHS = {"interleave": _interleaved, "permute": _permuted, "checks": _from_checks}
