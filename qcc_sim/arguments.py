@@ -44,8 +44,15 @@ def whole_number(
 
 
 def real_number(name: str, value: object, *, minimum: float, maximum: float) -> float:
-    """Return `value` as a float within the bounds."""
+    """Return `value` as a float within the bounds. A share of 1 may be given in percent.
+
+    >>> real_number("p", "0.7%", minimum=0, maximum=1)
+    0.007
+    """
     number = value if type(value) is float or type(value) is int else _decimal(value)
+    if number is None and maximum == 1:
+        percent = _decimal(str(value).strip().removesuffix("%"))
+        number = percent.scaleb(-2) if percent is not None and 0 <= percent <= 100 else None
     if number is None or not minimum <= number <= maximum:
         raise ArgumentError(
             f"{name} must be a number in [{minimum:g}, {maximum:g}], not {quoted(value)}."

@@ -13,6 +13,7 @@ from typer.core import TyperCommand, TyperGroup, TyperOption
 from qcc_sim import progress
 from qcc_sim.arguments import quoted
 from qcc_sim.cli.progress import show_step
+from qcc_sim.cli.value_lists import listed_values
 from qcc_sim.errors import ArgumentError, QccError
 
 BAD_INPUT = 2
@@ -71,7 +72,10 @@ def _drop_unwritten_output() -> None:
 
 
 class _NoValueIgnored(TyperCommand):
-    """Refuses two values for an option that takes one, where the parser would keep the last."""
+    """Refuses two values for an option that takes one, where the parser would keep the last.
+
+    An option that takes several also takes them with commas.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         collector = copy.copy(self)
@@ -86,7 +90,12 @@ class _NoValueIgnored(TyperCommand):
                     f"{option.opts[0]} takes one value, but was given {quoted(values[0])} and "
                     f"{quoted(values[1])}. Run the command once for each."
                 )
-        return super().parse_args(ctx, args)
+        rest = super().parse_args(ctx, args)
+        for option in self.params:
+            if option.multiple and (words := ctx.params.get(option.name)):
+                lists = (listed_values(option.opts[0], option.metavar or "", w) for w in words)
+                ctx.params[option.name] = [value for values in lists for value in values]
+        return rest
 
 
 # Rich markup stays off: it would swallow names such as [[13,1]], and it slows --help.

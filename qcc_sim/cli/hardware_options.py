@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import qcc_sim as qcc
+from qcc_sim.arguments import probability
 from qcc_sim.cli.option_groups import option_group
 
 if TYPE_CHECKING:
@@ -39,7 +40,9 @@ class CircuitFlags:
     """A flag whose help ends in * sweeps when it is repeated."""
 
     basis: Annotated[list[str] | None, _flag("X, Y or Z.*  [default: Z]", "BASIS")] = None
-    error: Annotated[list[str] | None, _flag("A Pauli to inject, as X3*Z4, or none.*")] = None
+    error: Annotated[list[str] | None, _flag("A Pauli to inject, as X3*Z4, or none.*", "PAULI")] = (
+        None
+    )
     wait: Waits = None
     decouple: Decouple = False
     rounds: Annotated[
@@ -69,7 +72,7 @@ class CircuitFlags:
 
 @dataclass(frozen=True, kw_only=True)
 class BurstFlags:
-    p: Annotated[float | None, typer.Option("--p", help="The rate of a burst in a wait.")] = None
+    p: Annotated[str | None, _flag("The rate of a burst in a wait.", "P")] = None
     max_length: Annotated[int | None, _flag("The longest burst. Goes with --p.")] = None
     noise: Annotated[
         Path | None, _flag("Any channel, from a file such as `qcc-sim fit` writes.", "FILE")
@@ -87,7 +90,7 @@ class BurstFlags:
             )
         if self.p is None or self.max_length is None:
             raise qcc.ArgumentError("--p and --max-length describe a burst together. Give both.")
-        return qcc.SingleBurst(self.p, self.max_length)
+        return qcc.SingleBurst(probability("p", self.p), self.max_length)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -123,6 +123,7 @@ def list_codes(
 
     Args:
         family: One or several of "catalog" (odd lengths), "even", "crc" and "sparse"; or "all".
+            The first word of a text form, such as "xzzx", names all shipped codes of that form.
         min_distance: The least distance that must be proved.
         max_check_weight: The most qubits in a check.
 
@@ -138,7 +139,7 @@ def list_codes(
     return CodeList(
         tuple(
             entry
-            for entry in entries(*_families(family))
+            for entry in _members(family_names(family))
             if min_n <= entry.n <= max_n
             and wanted.allows_k(entry.k)
             and entry.limit >= wanted.least_limit(entry.n, entry.k)
@@ -204,8 +205,18 @@ def bounds_text(lower: int, upper: int) -> str:
     return str(lower) if lower == upper else f"{lower} to {upper}"
 
 
-def _families(family: str | Iterable[str]) -> list[str]:
+def family_names(family: str | Iterable[str], *others: str) -> set[str]:
+    """Check names of families or of text forms, which may also be among `others`."""
     several = isinstance(family, Iterable) and not isinstance(family, str)
     names = list(family) if several else str(family).split(",")
-    chosen = {choice("family", name, [*FAMILIES, "all"]) for name in names or [""]}
-    return [name for name in FAMILIES if chosen & {name, "all"}]
+    forms = sorted({entry.construction for entry in entries(*FAMILIES)})
+    return {choice("family", name, [*FAMILIES, *forms, *others, "all"]) for name in names or [""]}
+
+
+def _members(names: set[str]) -> list[CatalogEntry]:
+    files = [name for name in FAMILIES if names & {name, "all"}]
+    by_name = {entry.name: entry for entry in entries(*files)} if files else {}
+    for entry in entries(*FAMILIES):
+        if entry.construction in names.difference(FAMILIES):
+            by_name.setdefault(entry.name, entry)
+    return sorted(by_name.values(), key=lambda entry: (entry.n, entry.k))

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from math import isqrt
 
 from qcc_sim.algebra import gf2, gf4
-from qcc_sim.arguments import choice, whole_number
-from qcc_sim.codes.catalog import FAMILIES, list_codes
+from qcc_sim.arguments import whole_number
+from qcc_sim.codes.catalog import family_names, list_codes
 from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.errors import TooLargeError
 from qcc_sim.noise.rounds import Rounds
 
 MAX_CODES = 10_000
-
-_FAMILIES = (*FAMILIES, "surface")
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,7 @@ def shipped_candidates(
     max_k = max_n if max_k is None else whole_number("max_k", max_k, minimum=min_k)
     heaviest = MAX_QUBITS if max_check_weight is None else max_check_weight
     heaviest = whole_number("max_check_weight", heaviest, minimum=1)
-    bases = list(_bases(_families(family), max_n, heaviest))
+    bases = list(_bases(family_names(family, "surface", "none"), max_n, heaviest))
     strengths = {
         name if depth == 1 else f"interleave:{depth}:{name}": depth * limit + distance
         for depth in range(1, min(max_k, max_n) + 1)
@@ -94,19 +92,12 @@ def distinct(candidates: Iterable[Candidate], rounds: Rounds | None) -> list[Can
 
 
 def _bases(
-    families: list[str], max_n: int, heaviest: int
+    families: set[str], max_n: int, heaviest: int
 ) -> Iterator[tuple[str, int, int, int, int]]:
     """Yield the name, n, k, burst limit and distance of each code."""
-    if shipped := [family for family in families if family in FAMILIES]:
+    if shipped := families - {"surface", "none"}:
         for e in list_codes(family=shipped, min_n=0, max_n=max_n, max_check_weight=heaviest):
             yield e.name, e.n, e.k, e.limit, e.distance_upper
-    if "surface" in families and heaviest >= 4:
+    if families & {"surface", "all"} and heaviest >= 4:
         for d in range(3, isqrt(max_n) + 1):
             yield f"surface:{d}", d * d, 1, (d - 1) // 2, d
-
-
-def _families(family: str | Iterable[str]) -> list[str]:
-    several = isinstance(family, Iterable) and not isinstance(family, str)
-    names = list(family) if several else str(family).split(",")
-    chosen = {choice("family", name, [*_FAMILIES, "all", "none"]) for name in names}
-    return [name for name in _FAMILIES if chosen & {name, "all"}]

@@ -15,7 +15,9 @@ def command(
     *,
     family: Annotated[
         list[str] | None,
-        typer.Option(help="catalog (default), even, crc, sparse, or all. May be repeated."),
+        typer.Option(
+            help="catalog (default), even, crc, sparse, all, or a form, as xzzx. Repeatable."
+        ),
     ] = None,
     min_n: MinN = 1,
     max_n: Annotated[int | None, typer.Option(help="Most qubits.")] = None,
