@@ -27,8 +27,10 @@ from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import QccError as QccError
 from .errors import TooLargeError as TooLargeError
+from .fitting.fit import fit_bursts as fit_bursts
+from .fitting.line.result import BurstFit as BurstFit
+from .fitting.plot import plot_fit as plot_fit
 from .hardware.analysis.decoding import decode_counts as decode_counts
-from .hardware.analysis.flips import fit_bursts as fit_bursts
 from .hardware.analysis.result import HardwareResult as HardwareResult
 from .hardware.analysis.sweep_result import SweepResult as SweepResult
 from .hardware.conversion import to_qiskit as to_qiskit
@@ -56,7 +58,6 @@ from .noise.channel import Channel as Channel
 from .noise.depolarizing import Depolarizing as Depolarizing
 from .noise.description import read_channel as read_channel
 from .noise.description import write_channel as write_channel
-from .noise.fitting.result import BurstFit as BurstFit
 from .noise.gilbert_elliott import GilbertElliott as GilbertElliott
 from .noise.markov import MarkovDepolarizing as MarkovDepolarizing
 from .noise.rounds import Rounds as Rounds
@@ -64,7 +65,6 @@ from .own_circuits.literal import add_bursts as add_bursts
 from .own_circuits.sampler import burst_sampler as burst_sampler
 from .own_circuits.sinter_sampler import sinter_burst_sampler as sinter_burst_sampler
 from .plots.burst_counts import plot_counts as plot_counts
-from .plots.correlations import plot_fit as plot_fit
 from .plots.failure_rates import plot_results as plot_results
 from .plots.hardware_sweep import plot_sweep as plot_sweep
 from .plots.ranking import plot_ranking as plot_ranking

@@ -57,9 +57,9 @@ def command(
     Example:
       qcc-sim fit counts.json --max-length 6 --out noise.toml --plot fit.png
     """
-    from qcc_sim.hardware.analysis.flips import fit_runs, only_fit
+    from qcc_sim.fitting.fit import fit_runs, only_fit
+    from qcc_sim.fitting.line.result import comparison
     from qcc_sim.noise.description import write_channel
-    from qcc_sim.noise.fitting.result import comparison
 
     if averaged and not out:
         raise qcc.ArgumentError("--averaged says what --out writes. Give --out too.")

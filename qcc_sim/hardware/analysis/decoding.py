@@ -16,7 +16,6 @@ from qcc_sim.decoders.by_name import DecoderLike
 from qcc_sim.errors import ArgumentError, FormatError
 from qcc_sim.files import PathLike
 from qcc_sim.hardware.analysis.corrector import Corrector, corrector
-from qcc_sim.hardware.analysis.counts import counts_by_id, spelled_counts
 from qcc_sim.hardware.analysis.fault_model import logical_flips
 from qcc_sim.hardware.analysis.probe_result import ProbeResult
 from qcc_sim.hardware.analysis.result import (
@@ -31,6 +30,7 @@ from qcc_sim.hardware.export.sweep import HardwareSweep
 from qcc_sim.hardware.manifest import CircuitManifest, Manifest
 from qcc_sim.hardware.manifest_file import is_sweep, parse_manifests
 from qcc_sim.hardware.saved_files import is_manifest, read_document
+from qcc_sim.hardware.shots.counts import counts_by_id, spelled_counts
 from qcc_sim.noise.channel import Channel
 
 _log = logging.getLogger("qcc_sim")
@@ -145,6 +145,7 @@ def _corrected(counts: Mapping[int, int], correct: Corrector, origin: Origin) ->
     detectors = len(manifest.syndrome_bits)
     to_syndrome = LinearMap(packing.transpose(manifest.syndrome_bits, width), bits=detectors)
     distinct, group = np.unique(to_syndrome(records), axis=0, return_inverse=True)
+    group = group.ravel()  # numpy 2.0.0 gives it two axes.
     histories = packing.unpack(distinct, detectors).reshape(len(distinct), -1, code.n - code.k)
     corrections = correct(histories)
 

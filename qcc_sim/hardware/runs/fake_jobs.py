@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from qcc_sim.errors import BackendError
-from qcc_sim.hardware.analysis.counts import to_counts
 from qcc_sim.hardware.backends import cause, runtime
 from qcc_sim.hardware.device.mid_circuit import with_plain_readout
 from qcc_sim.hardware.export.chip_circuit import ChipCircuit
 from qcc_sim.hardware.runs.noisy import sample_counts, source_text
 from qcc_sim.hardware.runs.sampler_options import Options, decoupling_pulses, randomizations
+from qcc_sim.hardware.shots.counts import to_counts
 
 # The amplitudes that Aer must update, summed over all gates: about ten seconds' work.
 _MOST_AER_WORK = 10**9

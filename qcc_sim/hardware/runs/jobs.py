@@ -9,7 +9,6 @@ from typing import Any
 from qcc_sim.arguments import flag, quoted
 from qcc_sim.errors import ArgumentError, BackendError, OutputError
 from qcc_sim.files import PathLike, check_output, user_path, write_file
-from qcc_sim.hardware.analysis.counts import counts_by_id
 from qcc_sim.hardware.backends import Account, cause, is_real, runtime, service
 from qcc_sim.hardware.device.echo import announce_missing_echo
 from qcc_sim.hardware.export.chip_circuit import ChipCircuit, noisy_manifest, required_backend
@@ -30,6 +29,7 @@ from qcc_sim.hardware.runs.sampler_options import (
     sampler_options,
 )
 from qcc_sim.hardware.saved_files import read_document
+from qcc_sim.hardware.shots.counts import counts_by_id
 
 Confirm = bool | Callable[[str], bool]
 

@@ -8,11 +8,11 @@ import numpy as np
 from qcc_sim.arguments import whole_number
 from qcc_sim.errors import ArgumentError, TooLargeError
 from qcc_sim.files import MAX_FILE_BYTES
-from qcc_sim.hardware.analysis.counts import spelled_counts
 from qcc_sim.hardware.export.chip_circuit import RUNNABLE_KINDS, ChipCircuit, required_backend
 from qcc_sim.hardware.export.sweep import circuits_of
 from qcc_sim.hardware.manifest import CircuitManifest
 from qcc_sim.hardware.manifest_file import Document, circuit_entries
+from qcc_sim.hardware.shots.counts import spelled_counts
 
 MAX_RECORDED_BITS = 2 * 10**8
 """The largest shots * bits. Every distinct shot is kept, and its file must stay readable."""

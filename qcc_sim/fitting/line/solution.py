@@ -7,10 +7,10 @@ import numpy as np
 from scipy import linalg, optimize
 
 from qcc_sim.algebra.packing import Floats
-from qcc_sim.noise.fitting.coincidences import Flips, pair_products
-from qcc_sim.noise.fitting.margins import Uncertain
-from qcc_sim.noise.fitting.model import BurstModel, Prediction
-from qcc_sim.noise.fitting.pooling import Pooled
+from qcc_sim.fitting.line.coincidences import Flips, pair_products
+from qcc_sim.fitting.line.model import BurstModel, Prediction
+from qcc_sim.fitting.line.pooling import Pooled
+from qcc_sim.fitting.margins import Uncertain
 
 # Near 1/2, bursts alone can make every qubit a fair coin, and couplings are undefined.
 MAX_RATE = 0.4

@@ -17,8 +17,8 @@ from qiskit_aer.primitives import SamplerV2
 from qiskit_ibm_runtime import RuntimeEncoder
 
 import qcc_sim as qcc
-from qcc_sim.hardware.analysis.counts import bare_counts, to_counts
 from qcc_sim.hardware.saved_files import parse_document
+from qcc_sim.hardware.shots.counts import bare_counts, to_counts
 
 COUNTS = {"000000": 1200, "010110": 7, "100001": 3}
 HEX_SAMPLES = ["0x0"] * 1200 + ["0x16"] * 7 + ["0x21"] * 3

@@ -7,15 +7,15 @@ import numpy as np
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.arguments import choice, real_number, whole_number
 from qcc_sim.errors import ArgumentError
+from qcc_sim.fitting.line import misfits
+from qcc_sim.fitting.line.coincidences import Flips
+from qcc_sim.fitting.line.independence import independence_p_value
+from qcc_sim.fitting.line.model import BASES, BurstModel
+from qcc_sim.fitting.line.pooling import pool
+from qcc_sim.fitting.line.result import LEVEL, BurstFit, FittedRate, MeanCorrelation
+from qcc_sim.fitting.line.solution import Solution
+from qcc_sim.fitting.margins import Uncertain
 from qcc_sim.noise.channel import BiasLike, checked_bias
-from qcc_sim.noise.fitting import misfits
-from qcc_sim.noise.fitting.coincidences import Flips
-from qcc_sim.noise.fitting.independence import independence_p_value
-from qcc_sim.noise.fitting.margins import Uncertain
-from qcc_sim.noise.fitting.model import BASES, BurstModel
-from qcc_sim.noise.fitting.pooling import pool
-from qcc_sim.noise.fitting.result import LEVEL, BurstFit, FittedRate, MeanCorrelation
-from qcc_sim.noise.fitting.solution import Solution
 
 MAX_LENGTH = 64
 MAX_LINE = 2048

@@ -12,15 +12,15 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bytes, Integers
 from qcc_sim.arguments import choice, quoted, whole_number
 from qcc_sim.errors import ArgumentError, FormatError, TooLargeError
-from qcc_sim.hardware.analysis.counts import bare_counts
+from qcc_sim.fitting.line.coincidences import Flips
+from qcc_sim.fitting.line.fit import MAX_LINE, checked_model, fit_flips
+from qcc_sim.fitting.line.model import BASES
+from qcc_sim.fitting.line.result import BurstFit
 from qcc_sim.hardware.analysis.probes import is_probe, probe_flips
 from qcc_sim.hardware.export.request import wait_seconds
 from qcc_sim.hardware.saved_files import is_manifest, read_document
+from qcc_sim.hardware.shots.counts import bare_counts
 from qcc_sim.noise.channel import BiasLike
-from qcc_sim.noise.fitting.coincidences import Flips
-from qcc_sim.noise.fitting.fit import MAX_LINE, checked_model, fit_flips
-from qcc_sim.noise.fitting.model import BASES
-from qcc_sim.noise.fitting.result import BurstFit
 
 Line = Iterable[int] | str | None
 

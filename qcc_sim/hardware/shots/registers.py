@@ -14,8 +14,8 @@ from qcc_sim.algebra import packing
 from qcc_sim.arguments import whole_number
 from qcc_sim.errors import FormatError, TooLargeError
 from qcc_sim.files import MAX_FILE_BYTES
-from qcc_sim.hardware.analysis.outcomes import read_outcome
 from qcc_sim.hardware.saved_files import nested
+from qcc_sim.hardware.shots.outcomes import read_outcome
 
 
 def is_register(value: Any) -> bool:

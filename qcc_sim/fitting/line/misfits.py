@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from qcc_sim.noise.fitting.margins import Uncertain
-from qcc_sim.noise.fitting.result import PairCorrelation
-from qcc_sim.noise.fitting.solution import MAX_RATE, Solution
+from qcc_sim.fitting.line.result import PairCorrelation
+from qcc_sim.fitting.line.solution import MAX_RATE, Solution
+from qcc_sim.fitting.margins import Uncertain
 
 FALSE_ALARMS = 0.01  # For each kind of warning, over all its pairs, distances or qubits.
 STRONG = 0.01  # A pair's correlation must differ from the fitted one by this, and by a quarter.

@@ -8,10 +8,10 @@ from typing import Any
 
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.display import Table, Tabular
+from qcc_sim.fitting.line.independence import SMALLEST_P_VALUE
 from qcc_sim.noise.bursts import IndependentBursts
 from qcc_sim.noise.channel import Bias, Channel
 from qcc_sim.noise.depolarizing import Depolarizing
-from qcc_sim.noise.fitting.independence import SMALLEST_P_VALUE
 
 Interval = tuple[float, float]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcc_sim.algebra.packing import Floats
-from qcc_sim.noise.fitting.coincidences import Flips, pair_products
+from qcc_sim.fitting.line.coincidences import Flips, pair_products
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from qcc_sim.arguments import quoted
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike
-from qcc_sim.noise.fitting.result import BurstFit, PairCorrelation
+from qcc_sim.fitting.line.result import BurstFit, PairCorrelation
 from qcc_sim.plots.figures import COLOURS, styled_figure
 
 _MOST_NAMED = 6

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from qcc_sim.arguments import quoted
 from qcc_sim.errors import FormatError
-from qcc_sim.hardware.analysis.registers import holds_registers, is_register
 from qcc_sim.hardware.manifest import ID_KEY
 from qcc_sim.hardware.saved_files import is_manifest, nested
+from qcc_sim.hardware.shots.registers import holds_registers, is_register
 
 _INNER_KEYS = ("counts", "__value__", "pub_results", "results", "data", "memory")
 

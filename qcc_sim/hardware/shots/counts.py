@@ -7,11 +7,11 @@ from typing import Any
 
 from qcc_sim.arguments import quoted, whole_number
 from qcc_sim.errors import ArgumentError, FormatError
-from qcc_sim.hardware.analysis import registers
-from qcc_sim.hardware.analysis.outcomes import MAX_SHOTS, MISMATCH, tally
-from qcc_sim.hardware.analysis.wrappers import Shots, circuits_in
 from qcc_sim.hardware.manifest import CircuitManifest
 from qcc_sim.hardware.saved_files import Rows
+from qcc_sim.hardware.shots import registers
+from qcc_sim.hardware.shots.outcomes import MAX_SHOTS, MISMATCH, tally
+from qcc_sim.hardware.shots.wrappers import Shots, circuits_in
 
 
 def to_counts(results: Any, manifest: CircuitManifest) -> Counter[int]:

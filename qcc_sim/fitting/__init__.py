@@ -1,0 +1,1 @@
+"""From measured shots to a channel of bursts."""

@@ -1,0 +1,1 @@
+"""The one reader of measured shots: what numpy, pandas, Stim and Qiskit write."""
