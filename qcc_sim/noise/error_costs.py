@@ -20,7 +20,7 @@ _LANES = 64
 _TINY = 1e-100
 
 
-class _Tables(NamedTuple):
+class AutomatonTables(NamedTuple):
     """An automaton as arrays. Move m goes from `sources[m]` to `targets[m]`.
 
     On symbol s of qubit q it weighs `weights[m] * letters[q, kinds[m], s]`. The parts without
@@ -55,16 +55,16 @@ class ErrorCosts:
         for part in (part for part in parts if isinstance(part, Depolarizing)):
             own = (letter_probabilities(part.bias, float(p)) for p in part.rates(n))
             self._background = list(map(multiplied, self._background, own))
-        self._tables = self._tabulated()
-        self.work = n * len(self._tables.weights)  # The steps that one error takes.
+        self.tables = self._tabulated()
+        self.work = n * len(self.tables.weights)  # The steps that one error takes.
 
     def __call__(self, errors: Words) -> Floats:
         """Return the cost of each packed error. It is infinite for the impossible."""
         rows = np.ascontiguousarray(errors)
         if not self._ring:
-            return _costs(self._tables, rows, np.zeros(0, np.int64))  # type: ignore[no-any-return]
+            return _costs(self.tables, rows, np.zeros(0, np.int64))  # type: ignore[no-any-return]
         first, second = _cuts(rows, len(self._background))
-        return np.minimum(*(_costs(self._tables, rows, cuts) for cuts in (first, second)))  # type: ignore[no-any-return]
+        return np.minimum(*(_costs(self.tables, rows, cuts) for cuts in (first, second)))  # type: ignore[no-any-return]
 
     def probability(self, error: int) -> float:
         """Return the probability of one error on a line: the plain form of calling this."""
@@ -78,7 +78,7 @@ class ErrorCosts:
                     paths[to] = paths.get(to, 0) + so_far * weight
         return math.fsum(weight * self._automaton.final(s) for s, weight in paths.items())
 
-    def _tabulated(self) -> _Tables:
+    def _tabulated(self) -> AutomatonTables:
         index: dict[State, int] = {state: i for i, state in enumerate(self._automaton.states())}
         kinds: dict[Letters, int] = {}
         moves: Counter[tuple[int, int, int]] = Counter()
@@ -86,7 +86,7 @@ class ErrorCosts:
             for to, weight, letters in self._automaton.moves(state):
                 moves[source, index[to], kinds.setdefault(letters, len(kinds))] += weight  # type: ignore[assignment]
         sources, targets, move_kinds = np.array(list(moves), np.int64).T.copy()
-        return _Tables(
+        return AutomatonTables(
             np.array([self._automaton.initial.get(state, 0) for state in index], float),
             np.array([self._automaton.final(state) for state in index], float),
             sources,
@@ -98,7 +98,7 @@ class ErrorCosts:
 
 
 @kernel
-def _costs(tables: _Tables, errors: Words, all_cuts: Integers) -> Floats:
+def _costs(tables: AutomatonTables, errors: Words, all_cuts: Integers) -> Floats:
     # One error in each vector lane. The arrays are [state or kind or word, lane].
     n, kind_count, _ = tables.letters.shape
     costs = np.empty(len(errors))
@@ -130,7 +130,9 @@ def _costs(tables: _Tables, errors: Words, all_cuts: Integers) -> Floats:
 
 
 @step
-def _write(tables: _Tables, words: Words, cuts: Integers, position: int, written: Floats) -> None:
+def _write(
+    tables: AutomatonTables, words: Words, cuts: Integers, position: int, written: Floats
+) -> None:
     """Set the probability that each kind of move writes each lane's next symbol."""
     letters = tables.letters
     if len(cuts):
@@ -149,7 +151,7 @@ def _write(tables: _Tables, words: Words, cuts: Integers, position: int, written
 
 
 @step
-def _advance(tables: _Tables, paths: Floats, written: Floats, onward: Floats) -> None:
+def _advance(tables: AutomatonTables, paths: Floats, written: Floats, onward: Floats) -> None:
     for state in range(len(onward)):
         for lane in range(onward.shape[1]):
             onward[state, lane] = 0
