@@ -37,11 +37,15 @@ def lane_count(dtype: DTypeLike) -> int:
     return _BYTES // np.dtype(dtype).itemsize
 
 
-def lane_array(rows: int, dtype: DTypeLike) -> NDArray[Any]:
-    """Return zeros of shape (rows, lanes), with each row in one cache line."""
-    room = np.zeros(_BYTES * (rows + 1), np.uint8)
+def lane_array(rows: int, dtype: DTypeLike, *, half: bool = False) -> NDArray[Any]:
+    """Return zeros of shape (rows, lanes), with each row in one cache line.
+
+    `half` halves the lanes, for `load_half`. Then int16 has as many as float32 has in full.
+    """
+    size = _BYTES * rows >> half
+    room = np.zeros(size + _BYTES, np.uint8)
     start = -room.ctypes.data % _BYTES
-    return room[start : start + _BYTES * rows].view(dtype).reshape(rows, lane_count(dtype))
+    return room[start : start + size].view(dtype).reshape(rows, lane_count(dtype) >> half)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -132,31 +136,36 @@ _define(minimum, _extreme("<"))
 _define(maximum, _extreme(">"))
 
 
-def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    kind, vector = signature.args[0], _VectorType(signature.args[0].dtype)
-    data = context.make_array(kind)(context, builder, values[0]).data
+def _row(context: Any, builder: Any, signature: Any, values: Any, vector: _VectorType) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
     rows = builder.bitcast(data, context.get_value_type(vector).as_pointer())
     return builder.gep(rows, [context.cast(builder, values[1], signature.args[1], types.intp)])
 
 
-def _load(typing_context: Any, array: Any, row: Any) -> Any:
-    """Return `array[row]`."""
+def _row_access(size: int) -> tuple[Any, Any]:
+    """Return `load` and `store` for arrays whose rows have this many bytes."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_row(context, builder, signature, values), align=1)
+    def load(typing_context: Any, array: Any, row: Any) -> Any:
+        """Return `array[row]`."""
+        vector = _VectorType(array.dtype, 8 * size // array.dtype.bitwidth)
 
-    return _VectorType(array.dtype)(array, row), generate
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(_row(context, builder, signature, values, vector), align=1)
 
+        return vector(array, row), generate
 
-def _store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
-    """Do `array[row] = value`, for a vector or a number."""
+    def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
+        """Do `array[row] = value`, for a vector or a number."""
+        vector = _VectorType(array.dtype, 8 * size // array.dtype.bitwidth)
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        (vector,) = _operands(context, builder, [value], values[2:], _VectorType(array.dtype))
-        builder.store(vector, _row(context, builder, signature, values), align=1)
-        return context.get_dummy_value()
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            (content,) = _operands(context, builder, [value], values[2:], vector)
+            builder.store(content, _row(context, builder, signature, values, vector), align=1)
+            return context.get_dummy_value()
 
-    return types.none(array, row, value), generate
+        return types.none(array, row, value), generate
+
+    return intrinsic(load), intrinsic(store)
 
 
 def _filled(typing_context: Any, like: Any, number: Any) -> Any:
@@ -194,14 +203,15 @@ def _conversion(source: Any, target: Any, instruction: str) -> Any:
             whole = context.get_value_type(signature.return_type)
             return getattr(builder, instruction)(values[0], whole)
 
-        return _VectorType(target)(_VectorType(source)), generate
+        count = lane_count(np.float32)
+        return _VectorType(target, count)(_VectorType(source, count)), generate
 
     typer.__name__ = typer.__qualname__ = f"{instruction}_to_{target}"
     return intrinsic(typer)
 
 
-load: Any = intrinsic(_load)
-store: Any = intrinsic(_store)
+load, store = _row_access(_BYTES)
+load_half, store_half = _row_access(_BYTES // 2)
 filled: Any = intrinsic(_filled)
 where: Any = intrinsic(_where)
 lane_bits: Any = intrinsic(_lane_bits)
@@ -210,3 +220,6 @@ to_floats = _conversion(types.int32, types.float32, "sitofp")
 to_integers = _conversion(types.float32, types.int32, "fptosi")
 bits_of_floats = _conversion(types.float32, types.int32, "bitcast")
 floats_of_bits = _conversion(types.int32, types.float32, "bitcast")
+# Between half a vector of int16 and a whole one of int32.
+widened = _conversion(types.int16, types.int32, "sext")
+narrowed = _conversion(types.int32, types.int16, "trunc")

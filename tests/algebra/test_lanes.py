@@ -40,3 +40,16 @@ def test_floats_convert_by_value_and_bit_for_bit():
     converted(rows)
     assert (rows[1] == (rows[0] / 3).astype(int) >> 1).all()
     assert (rows[2] == -rows[0]).all()
+
+
+@numba.njit
+def thirds(rows):
+    lanes.store_half(rows, 1, lanes.narrowed(lanes.widened(lanes.load_half(rows, 0)) * 21845 >> 16))
+
+
+def test_half_a_vector_of_short_integers_widens_to_a_whole_one():
+    rows = lanes.lane_array(3, np.int16, half=True)
+    rows[0] = np.random.default_rng(1).normal(0, 2000, 16)
+    thirds(rows)
+    assert (rows[1] == rows[0].astype(int) * 21845 >> 16).all()
+    assert not rows[2].any()
