@@ -13,6 +13,7 @@ from .codes.from_checks import css_code_from_checks as css_code_from_checks
 from .codes.from_generators import stabilizer_code as stabilizer_code
 from .codes.interleaving import interleave as interleave
 from .codes.notation import load_code as load_code
+from .codes.permuting import permute as permute
 from .codes.reed_solomon import reed_solomon_code as reed_solomon_code
 from .decoders.decoder import Decoder as Decoder
 from .decoders.maximum_likelihood import MaximumLikelihoodDecoder as MaximumLikelihoodDecoder
