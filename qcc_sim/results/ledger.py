@@ -118,7 +118,7 @@ def open_ledger(path: PathLike | None) -> Iterator[Ledger]:
     target = check_output(path, overwrite=True).resolve()
     if target.exists() and not target.is_file():
         raise OutputError(f"Cannot keep results in {path}: it is not a regular file.")
-    with _locked(target):
+    with locked(target):
         ledger = ResultFile(target)
         try:
             yield ledger
@@ -127,7 +127,8 @@ def open_ledger(path: PathLike | None) -> Iterator[Ledger]:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def locked(path: Path) -> Iterator[None]:
+    """Wait until no other run writes to this file, and keep the others out."""
     # The system drops the lock when its holder dies, so a killed run leaves none behind.
     lock_path = path.with_name(f".{path.name}.lock")
     lock = filelock.FileLock(lock_path)
