@@ -44,6 +44,7 @@ from .hardware.export.writing import export_circuit as export_circuit
 from .hardware.runs.forecast import forecast as forecast
 from .hardware.runs.jobs import fetch as fetch
 from .hardware.runs.jobs import submit as submit
+from .interrupts import Interrupted as Interrupted
 from .limits.limit import BurstLimit as BurstLimit
 from .limits.limit import burst_limit as burst_limit
 from .limits.search.all_lengths import search as search

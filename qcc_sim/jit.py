@@ -10,6 +10,7 @@ import numba
 from numba.core import event
 from numba.core.types import unliteral
 
+from qcc_sim import progress
 from qcc_sim.errors import QccError
 from qcc_sim.kernel_cache import PACKAGE_DIGEST as PACKAGE_DIGEST  # Clusters look for it here.
 from qcc_sim.kernel_cache import KernelFiles
@@ -73,19 +74,28 @@ def _refuse_to_interpret(*arguments: Any, **options: Any) -> NoReturn:
 
 
 class _CompilationNotice(event.Listener):  # type: ignore[misc]
-    """Explains, once, the pause that a cold cache causes."""
+    """Explains the pause that a cold cache causes, and shows each kernel as a step."""
 
-    said = False
+    def __init__(self) -> None:
+        self._said = False
+        self._outermost: object = None  # numba compiles under one lock, so there is only one.
+        self._shown = contextlib.ExitStack()
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].__module__.startswith("qcc_sim"):
-            self.said = True
-            logging.getLogger("qcc_sim").warning(
-                "qcc_sim is compiling its kernels for this machine; later runs reuse them."
-            )
+        function = started.data["dispatcher"]
+        if self._outermost is None and function.__module__.startswith("qcc_sim"):
+            if not self._said:
+                self._said = True
+                logging.getLogger("qcc_sim").warning(
+                    "qcc_sim is compiling its kernels for this machine; later runs reuse them."
+                )
+            self._outermost = started.data
+            self._shown.enter_context(progress.step(f"Compiling {function.__name__.strip('_')}"))
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if ended.data is self._outermost:
+            self._outermost = None
+            self._shown.close()
 
 
 event.register("numba:compile", _CompilationNotice())

@@ -28,6 +28,7 @@ PUBLIC = """
     permute
     run_tasks sample_shots search search_sparse simulate sinter_burst_sampler sinter_decoders
     sinter_task stabilizer_code submit syndrome_circuit to_qiskit write_channel
+    Interrupted
 """
 
 

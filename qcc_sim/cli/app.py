@@ -12,7 +12,8 @@ from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from qcc_sim import progress
 from qcc_sim.arguments import quoted
-from qcc_sim.cli.progress import show_step
+from qcc_sim.cli.progress import progress_bar
+from qcc_sim.cli.stopping import answering_ctrl_c
 from qcc_sim.cli.value_lists import listed_values
 from qcc_sim.errors import ArgumentError, QccError
 
@@ -41,7 +42,7 @@ class _OneLineErrors(TyperGroup):
 
     def invoke(self, ctx: Any) -> Any:
         try:
-            with progress.shown_by(show_step):
+            with progress.shown_by(progress_bar):
                 return super().invoke(ctx)
         except QccError as error:
             cause = str(error)
@@ -71,10 +72,10 @@ def _drop_unwritten_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-class _NoValueIgnored(TyperCommand):
+class _Command(TyperCommand):
     """Refuses two values for an option that takes one, where the parser would keep the last.
 
-    An option that takes several also takes them with commas.
+    An option that takes several also takes them with commas. Ctrl-C prints what was found.
     """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -96,6 +97,10 @@ class _NoValueIgnored(TyperCommand):
                 lists = (listed_values(option.opts[0], option.metavar or "", w) for w in words)
                 ctx.params[option.name] = [value for values in lists for value in values]
         return rest
+
+    def invoke(self, ctx: Any) -> Any:
+        with answering_ctrl_c(as_json=bool(ctx.params.get("as_json"))):
+            return super().invoke(ctx)
 
 
 # Rich markup stays off: it would swallow names such as [[13,1]], and it slows --help.
@@ -133,4 +138,4 @@ def _main(
 
 for _name in COMMANDS:
     _module = importlib.import_module(f"qcc_sim.cli.commands.{_name.replace('-', '_')}")
-    app.command(_name, cls=_NoValueIgnored)(_module.command)
+    app.command(_name, cls=_Command)(_module.command)

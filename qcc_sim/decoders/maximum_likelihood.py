@@ -69,7 +69,7 @@ class MaximumLikelihoodDecoder(PauliDecoder):
             case "search":
                 self.effort, self.settings = effort, [memory.digest, search_settings(effort)]
                 found = "errors" if memory.rounds is None else "histories"
-                self.note = f"near-optimal: searches for the likely {found}, with effort {effort:g}"
+                self.note = f"a search: looks for the likely {found}, with effort {effort:g}"
                 self._correct = _search(memory, degenerate, effort)
             case "table":
                 self._correct = _Table(memory, degenerate)

@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 from qcc_sim.plots.figures import COLOURS
 from qcc_sim.plots.layout import Layout, label
 from qcc_sim.plots.points import Point
+from qcc_sim.rates.misses import MOSTLY_MISSES
 
 Style = dict[str, Any]
 
 _LINES = ("-", "--", ":", "-.")
 _MARKERS = "osD^PX*h"
 _GREY = "#444444"
+MISSES_RING: Style = {"color": "black", "marker": "o", "fillstyle": "none", "ls": "", "ms": 13}
 
 
 def draw_curves(axes: Axes, points: Sequence[Point], layout: Layout) -> dict[str, Style]:
@@ -29,6 +31,11 @@ def draw_curves(axes: Axes, points: Sequence[Point], layout: Layout) -> dict[str
             _draw_level(axes, point, style)
         else:
             curves.setdefault(pair, []).append((place, point))
+        if point.mostly_misses:
+            where = axes.get_yaxis_transform() if place is None else axes.transData
+            axes.plot(
+                [0.5 if place is None else place], [point.value], transform=where, **MISSES_RING
+            )
     for (colour, line), curve in curves.items():
         style = _style(colours[colour], lines[line], len(lines))
         _draw_curve(axes, sorted(curve, key=lambda entry: entry[0]), style, joined=layout.numeric)
@@ -43,6 +50,8 @@ def draw_curves(axes: Axes, points: Sequence[Point], layout: Layout) -> dict[str
         legend = {name: s | {"linestyle": ""} if s["marker"] else s for name, s in legend.items()}
     if None in places:
         legend[f"level band: no {layout.x}"] = {"color": _GREY, "linewidth": 6, "alpha": 0.2}
+    if any(point.mostly_misses for point in points):
+        legend[MOSTLY_MISSES] = MISSES_RING
     bounded_above = {p.interval[1] < math.inf for p in points if math.isnan(p.value)}
     if True in bounded_above:
         legend["no failures: 95% upper limit"] = _limit_style(_GREY, "v")

@@ -10,6 +10,7 @@ from qcc_sim.arguments import choice, quoted
 from qcc_sim.errors import ArgumentError
 from qcc_sim.rates import tally
 from qcc_sim.rates.intervals import Interval, binomial_interval, paired_interval
+from qcc_sim.rates.misses import are_mostly_misses
 from qcc_sim.rates.paired_ratio import paired_ratio_interval
 from qcc_sim.results.decoder_names import distinct_names
 from qcc_sim.results.parameters import Parameters, flat_parameters, is_ours
@@ -25,6 +26,7 @@ class Point:
     parameters: Parameters
     value: float
     interval: Interval
+    mostly_misses: bool = False
 
 
 @dataclass
@@ -39,6 +41,11 @@ class _Pool:
     def experiment(self) -> str:
         return str(self.results[0].metadata.get("experiment"))
 
+    @property
+    def mostly_misses(self) -> bool:
+        known = [result for result in self.results if result.misses is not None]
+        return are_mostly_misses(sum(r.misses or 0 for r in known), sum(r.failures for r in known))
+
 
 def rate_points(results: Iterable[Result]) -> list[Point]:
     """Return each failure rate. Without failures it is an upper limit."""
@@ -46,7 +53,8 @@ def rate_points(results: Iterable[Result]) -> list[Point]:
     for pool in _pools(results):
         failures, shots = sum(r.failures for r in pool.results), sum(r.shots for r in pool.results)
         rate = failures / shots if failures else math.nan
-        points.append(Point(pool.parameters, rate, binomial_interval(failures, shots)))
+        interval = binomial_interval(failures, shots)
+        points.append(Point(pool.parameters, rate, interval, pool.mostly_misses))
     return points
 
 

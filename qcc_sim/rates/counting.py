@@ -1,7 +1,8 @@
 """How many bursts a decoder corrects: Fan and Hsieh's Table IV, for any code and decoder."""
 
+import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, wait
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -15,6 +16,7 @@ from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.decoders.by_name import DecoderLike, decoder_name
 from qcc_sim.display import Table, Tabular
+from qcc_sim.interrupts import keeping, thread_pool
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.noise.bursts import SingleBurst, pattern_count
 from qcc_sim.noise.randomness import random_state
@@ -169,8 +171,7 @@ def count_bursts(
     lengths = range(1, uniform.max_length + 1)
     totals = [uniform.places(code.n, length) * pattern_count(length) for length in lengths]
     report = progress or (lambda fraction: None)
-    threads = ThreadPoolExecutor(worker_count(workers))
-    try:
+    with thread_pool(worker_count(workers)) as threads:
         by_orbits = isinstance(decoder, str) and name in CHOICES and has_orbits(code, len(lengths))
         # An orbit costs about as much as a burst, and there are 4^(r - 1) to try.
         if by_orbits and samples is None and 2 ** (code.n - code.k - 6) <= sum(totals):
@@ -181,17 +182,39 @@ def count_bursts(
         most = DEFAULT_SAMPLES if sum(totals) > MAX_DECODED_BURSTS else MAX_DECODED_BURSTS
         most = most if samples is None else whole_number("samples", samples, minimum=1)
         judge, seed = Judge(memory, decoder), checked_seed(seed)
-        by_length = []
-        for counts in threads.map(partial(_decode, judge, most, seed), lengths, totals):
-            by_length.append(counts)
-            report(sum(c.decoded for c in by_length) / sum(min(total, most) for total in totals))
-    finally:
-        threads.shutdown(cancel_futures=True)
-    used_seed = seed if any(counts.sampled for counts in by_length) else None
-    return BurstCounts(code, name, tuple(by_length), used_seed, judge.decoder.note)
+        decoded, work = dict.fromkeys(lengths, 0), sum(min(total, most) for total in totals)
+        by_length: list[LengthCounts] = []
+
+        def counted() -> BurstCounts:
+            used_seed = seed if any(counts.sampled for counts in by_length) else None
+            return BurstCounts(code, name, tuple(by_length), used_seed, judge.decoder.note)
+
+        def on_block(length: int, bursts: int) -> None:
+            decoded[length] += bursts
+            if stopped.is_set():
+                raise CancelledError
+
+        decode, stopped = partial(_decode, judge, most, seed, on_block), threading.Event()
+        with keeping(lambda: by_length and counted(), "Longer bursts are not counted."):
+            try:
+                for future in [*map(partial(threads.submit, decode), lengths, totals)]:
+                    while not wait([future], timeout=0.2).done:
+                        report(sum(decoded.values()) / work)
+                    by_length.append(future.result())
+            finally:
+                stopped.set()
+    report(1)
+    return counted()
 
 
-def _decode(judge: Judge, most: int, seed: int, length: int, total: int) -> LengthCounts:
+def _decode(
+    judge: Judge,
+    most: int,
+    seed: int,
+    on_block: Callable[[int, int], None],
+    length: int,
+    total: int,
+) -> LengthCounts:
     """Decode all the bursts of one length, or a sample of `most` if there are more."""
     n, channel = judge.memory.code.n, SingleBurst(1, length, lengths="fixed")
     blocks: Iterable[Words] = (strikes for strikes, _ in channel.outcomes(n, 0))
@@ -204,5 +227,6 @@ def _decode(judge: Judge, most: int, seed: int, length: int, total: int) -> Leng
         outcomes = judge.of_errors(np.ascontiguousarray(strikes[:, 0]))
         corrected += len(strikes) - int(np.count_nonzero(outcomes.failed))
         exact += 0 if outcomes.exact is None else int(np.count_nonzero(outcomes.exact))
+        on_block(length, len(strikes))
     split = judge.quiet.exact is not None
     return LengthCounts(length, total, min(total, most), exact if split else None, corrected)

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from qcc_sim import progress
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.by_name import DecoderLike, announce_note, decoder_name, suggest_ml
@@ -110,11 +111,14 @@ def _judge(memory: Memory, decoder: DecoderLike, effort: float) -> Judge:
 
 
 def _over_bursts(judge: Judge, noise: SingleBurst) -> float:
-    failing = math.fsum(
-        probabilities[judge.of_errors(np.ascontiguousarray(strikes[:, 0])).failed].sum()
-        for strikes, probabilities in noise.outcomes(judge.memory.code.n, 0)
-    )
-    return noise.p * failing + (1 - noise.p) * bool(judge.quiet.failed[0])
+    n, done, failing = judge.memory.code.n, 0, []
+    with progress.step("Decoding every burst") as report:
+        total = noise.outcome_count(n)
+        for strikes, probabilities in noise.outcomes(n, 0):
+            failed = judge.of_errors(np.ascontiguousarray(strikes[:, 0])).failed
+            failing.append(probabilities[failed].sum())
+            report((done := done + len(strikes)) / total)
+    return noise.p * math.fsum(failing) + (1 - noise.p) * bool(judge.quiet.failed[0])
 
 
 def _over_table(judge: Judge) -> float:
@@ -126,10 +130,12 @@ def _over_table(judge: Judge) -> float:
     columns = syndrome_bits * (memory.detector_count // memory.check_count)
     closing = LinearMap(columns if isinstance(judge.decoder, PauliDecoder) else [0], bits=64)
     failing = []
-    for start in range(0, len(probabilities), _ROWS_IN_A_BLOCK):
-        block = probabilities[start : start + _ROWS_IN_A_BLOCK]
-        if len(possible := np.flatnonzero(block.any(axis=1))):
-            detectors = (start + possible).astype(np.uint64)[:, np.newaxis]
-            wrong = judge.predicted(detectors) != (classes | closing(detectors))
-            failing.append(block[possible][wrong].sum())
+    with progress.step("Decoding every syndrome") as report:
+        for start in range(0, len(probabilities), _ROWS_IN_A_BLOCK):
+            block = probabilities[start : start + _ROWS_IN_A_BLOCK]
+            if len(possible := np.flatnonzero(block.any(axis=1))):
+                detectors = (start + possible).astype(np.uint64)[:, np.newaxis]
+                wrong = judge.predicted(detectors) != (classes | closing(detectors))
+                failing.append(block[possible][wrong].sum())
+            report((start + len(block)) / len(probabilities))
     return math.fsum(failing)

@@ -2,12 +2,14 @@
 
 import logging
 import math
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass
 
+from qcc_sim import progress
 from qcc_sim.arguments import checked_seed, real_number, whole_number
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.by_name import DecoderLike, suggest_ml
 from qcc_sim.display import Table, Tabular
+from qcc_sim.interrupts import keeping
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.randomness import random_state
@@ -15,6 +17,7 @@ from qcc_sim.noise.rounds import RoundsLike
 from qcc_sim.rates.exact import corrects_any_one_event
 from qcc_sim.rates.intervals import Interval, format_interval, stratified_interval
 from qcc_sim.rates.judging import Judge
+from qcc_sim.rates.misses import MOSTLY_MISSES, are_mostly_misses
 from qcc_sim.rates.strata import Strata
 
 _FIRST_SAMPLES = 2**11
@@ -33,6 +36,7 @@ class Stratum:
         shots, failures: How many were decoded, and how many of them failed.
         method: "sampled"; "listed", if every one was decoded and weighed; or "proved", if the
             burst limit rules out a failure.
+        misses: The failures that `Result.misses` would count. Of a listed stratum, an estimate.
     """
 
     events: int
@@ -41,6 +45,7 @@ class Stratum:
     shots: int
     failures: int
     method: str
+    misses: int = 0
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,14 +74,21 @@ class RareEstimate(Tabular):
         counts = ((s.probability, s.failures, s.shots) for s in sampled)
         return stratified_interval(counts, estimate=self.rate)
 
+    @property
+    def mostly_misses(self) -> bool:
+        """Whether over half of the rate comes from misses: it is then the decoder's."""
+        missed = math.fsum(s.probability * s.misses / s.shots for s in self.strata if s.misses)
+        return are_mostly_misses(missed, self.rate)
+
     def table(self) -> Table:
         summary = (
             f"rate {self.rate:.4g}, 95% interval {format_interval(self.interval)}, "
             f"truncation adds at most {self.truncation_bound:.2g}, seed {self.seed}"
         )
         header = ["events", "probability", "failure rate", "shots", "failures", "method"]
-        rows = [list(vars(stratum).values()) for stratum in self.strata]
-        return Table(header, rows, [summary, self.note] if self.note else [summary])
+        rows = [astuple(stratum)[: len(header)] for stratum in self.strata]
+        notes = summary, self.note, MOSTLY_MISSES * self.mostly_misses
+        return Table(header, rows, [note for note in notes if note])
 
     def __repr__(self) -> str:
         return f"<RareEstimate {self.rate:.4g} in {format_interval(self.interval)}>"
@@ -114,21 +126,27 @@ def rare_failure_rate(
     memory = Memory.of(code, noise, rounds)
     search = _Search(memory, decoder, effort, checked_seed(seed))
     suggest_ml([(memory, [decoder])])
-    while True:
-        estimate = search.estimate()
-        low, high = estimate.interval
-        error = max(high - estimate.rate, estimate.rate - low)
-        tolerated = _TRUNCATION_SHARE * precision * (estimate.rate or high)
-        drawn = sum(s.shots for s in estimate.strata if s.method == "sampled")
-        if estimate.truncation_bound > tolerated and search.can_extend:
-            search.extend()
-        elif error <= precision * estimate.rate:
-            return estimate
-        elif drawn < budget:
-            search.refine(budget - drawn)
-        else:
-            _announce_shortfall(search.widest(), precision, budget)
-            return estimate
+    with (
+        keeping(search.estimate, "Quote the interval and the truncation with the rate."),
+        progress.step("Sampling by the number of events") as report,
+    ):
+        while True:
+            estimate = search.estimate()
+            low, high = estimate.interval
+            error = max(high - estimate.rate, estimate.rate - low)
+            tolerated = _TRUNCATION_SHARE * precision * (estimate.rate or high)
+            drawn = sum(s.shots for s in estimate.strata if s.method == "sampled")
+            if estimate.truncation_bound > tolerated and search.can_extend:
+                report(min(drawn / budget, 1))
+                search.extend()
+            elif error <= precision * estimate.rate:
+                return estimate
+            elif drawn < budget:
+                report(max(drawn / budget, (precision * estimate.rate / error) ** 2))
+                search.refine(budget - drawn)
+            else:
+                _announce_shortfall(search.widest(), precision, budget)
+                return estimate
 
 
 def _announce_shortfall(widest: Stratum, precision: float, budget: int) -> None:
@@ -192,11 +210,11 @@ class _Search:
 
     def _sampled(self, stratum: Stratum, count: int) -> Stratum:
         shots = self._source.sample(stratum.events, count, self._state)
-        failures = stratum.failures + int(self._judge(shots.errors, shots.detectors).failed.sum())
-        count += stratum.shots
-        return replace(
-            stratum, failure_rate=failures / count, shots=count, failures=failures, method="sampled"
-        )
+        failed = self._judge(shots.errors, shots.detectors).failed
+        failures, count = stratum.failures + int(failed.sum()), stratum.shots + count
+        misses = stratum.misses + self._judge.misses(shots, failed)
+        events, probability = stratum.events, stratum.probability
+        return Stratum(events, probability, failures / count, count, failures, "sampled", misses)
 
     def _listed(self, stratum: Stratum) -> Stratum:
         shots = failures = 0
@@ -205,6 +223,7 @@ class _Search:
             failed = self._judge(errors, detectors).failed
             shots, failures = shots + len(failed), failures + int(failed.sum())
             total, failing = total + float(weights.sum()), failing + float(weights[failed].sum())
-        return replace(
-            stratum, failure_rate=failing / total, shots=shots, failures=failures, method="listed"
-        )
+        # Only a sample tells the misses, so their share of the failures is carried over.
+        missed = stratum.misses / max(stratum.failures, 1) * failing / total
+        found = failing / total, shots, failures, "listed", round(missed * shots)
+        return Stratum(stratum.events, stratum.probability, *found)

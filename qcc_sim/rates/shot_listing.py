@@ -6,12 +6,14 @@ from typing import Literal
 import numpy as np
 import stim
 
+from qcc_sim import progress
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bits
 from qcc_sim.arguments import checked_seed, whole_number
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.by_name import DecoderLike, announce_note, make_decoder
 from qcc_sim.display import Table, Tabular
+from qcc_sim.interrupts import keeping
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.shot_stream import InjectedStream
 from qcc_sim.noise.channel import Channel
@@ -73,26 +75,28 @@ def sample_shots(
     announce_note(corrector)
     judge, n = Judge(memory, corrector), memory.code.n
     listed = _ShotList()
-    for batch in InjectedStream(memory, checked_seed(seed)).shots(0, count):
-        errors, detectors = (
-            np.zeros((batch.count, rows.shape[1]), np.uint64)
-            for rows in (batch.errors, batch.detectors)
-        )
-        errors[batch.indices], detectors[batch.indices] = batch.errors, batch.detectors
-        rows = zip(
-            packing.to_ints(errors),
-            packing.unpack(detectors, memory.detector_count),
-            packing.to_ints(corrector.correct_words(detectors.view(np.uint8))),
-            judge(errors, detectors).failed,
-            strict=True,
-        )
-        listed += [
-            Shot(
-                packing.to_pauli_string(error, n),
-                syndrome,
-                packing.to_pauli_string(correction, n),
-                "failure" if failed else "exact" if error == correction else "degenerate",
+    with keeping(lambda: listed, "These are the first shots."), progress.step("Decoding") as report:
+        for batch in InjectedStream(memory, checked_seed(seed)).shots(0, count):
+            errors, detectors = (
+                np.zeros((batch.count, rows.shape[1]), np.uint64)
+                for rows in (batch.errors, batch.detectors)
             )
-            for error, syndrome, correction, failed in rows
-        ]
+            errors[batch.indices], detectors[batch.indices] = batch.errors, batch.detectors
+            rows = zip(
+                packing.to_ints(errors),
+                packing.unpack(detectors, memory.detector_count),
+                packing.to_ints(corrector.correct_words(detectors.view(np.uint8))),
+                judge(errors, detectors).failed,
+                strict=True,
+            )
+            listed += [
+                Shot(
+                    packing.to_pauli_string(error, n),
+                    syndrome,
+                    packing.to_pauli_string(correction, n),
+                    "failure" if failed else "exact" if error == correction else "degenerate",
+                )
+                for error, syndrome, correction, failed in rows
+            ]
+            report(len(listed) / count)
     return listed

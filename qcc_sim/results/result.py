@@ -15,6 +15,7 @@ from qcc_sim.rates.intervals import (
     format_interval,
     paired_interval,
 )
+from qcc_sim.rates.misses import MOSTLY_MISSES, are_mostly_misses
 from qcc_sim.rates.per_round import rate_per_round
 from qcc_sim.rates.tally import Tally
 from qcc_sim.results.decoder_names import distinct_names
@@ -65,6 +66,11 @@ class Result(Tabular):
         return self.counts[tally.MISSES] if searches and not is_hidden else None
 
     @property
+    def mostly_misses(self) -> bool:
+        """Whether over half of the failures are misses: the rate is then the decoder's."""
+        return are_mostly_misses(self.misses, self.failures)
+
+    @property
     def exact(self) -> int | None:
         """The shots whose correction was the error; None if the decoder gave no corrections."""
         return self.counts[tally.EXACT] if self._is_split else None
@@ -97,7 +103,9 @@ class Result(Tabular):
     @property
     def note(self) -> str:
         """How the decoder fell short of its name, if it did."""
-        return str(self.metadata.get("note", ""))
+        # Files of release 1.1.0 call every search near-optimal, which some are far from.
+        note = str(self.metadata.get("note", ""))
+        return note.replace("near-optimal: searches", "a search: looks")
 
     def rate_per_round(self, *, values: int) -> float:
         """Convert `rate` by sinter's model: `values` observables that flip independently.
@@ -109,7 +117,7 @@ class Result(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the parameters and counts as JSON values."""
-        counts = "shots", "exact", "degenerate", "failures", "misses"
+        counts = "shots", "exact", "degenerate", "failures", "misses", "mostly_misses"
         names = "decoder", *counts, "rate", "interval", "seconds", "strong_id"
         return dict(self.metadata) | {name: getattr(self, name) for name in names}
 
@@ -240,6 +248,10 @@ class Results(Sequence[Result], Tabular):
             titles.append("misses")
             counts = [[*row, result.misses] for row, result in zip(counts, self, strict=True)]
             notes.append(_ON_MISSES)
+        if any(result.mostly_misses for result in self):
+            titles.append("")
+            counts = [[*row, "!" * r.mostly_misses] for row, r in zip(counts, self, strict=True)]
+            notes.append(f"! {MOSTLY_MISSES}.")
         return Table([*header, *titles], counts, notes, below)
 
     def __iter__(self) -> Iterator[Result]:
@@ -257,7 +269,7 @@ def _outcome(result: Result) -> dict[str, Any]:
         return {name: getattr(result, name) for name in names}
 
     low, high = result.interval
-    counts = fields("shots", "exact", "degenerate", "failures", "misses", "rate")
+    counts = fields("shots", "exact", "degenerate", "failures", "misses", "mostly_misses", "rate")
     origin = fields("seconds", "note", "strong_id") | {"spec": result.metadata.get("spec")}
     return counts | {"low": low, "high": high} | origin
 

@@ -11,6 +11,7 @@ from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.by_name import DecoderLike, suggest_ml
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike
+from qcc_sim.interrupts import keeping
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
 from qcc_sim.results.ledger import Ledger, open_ledger
@@ -92,6 +93,9 @@ def run_tasks(
         out: A result file. Finished work is appended every second, and what the file already has
             of these tasks is counted and not drawn again.
         progress: Called now and then with the fraction done.
+
+    Raises:
+        Interrupted: On Ctrl-C, with the results so far.
     """
     tasks = list(tasks)
     if wrong := [task for task in tasks if not isinstance(task, Task)]:
@@ -109,8 +113,14 @@ def run_tasks(
             )
         _announce_other_answers(runs, ledger, out)
         suggest_ml((task.memory, task.decoders.values()) for task in tasks)
-        _run(runs, pool, ledger, progress)
-        return Results(result for run in runs for result in run.results)
+
+        def results() -> Results:
+            return Results(result for run in runs for result in run.results)
+
+        rest = f" {out} has them, and the same run goes on from there." if out else ""
+        with keeping(results, f"These are the shots counted so far.{rest}"):
+            _run(runs, pool, ledger, progress)
+        return results()
 
 
 def _announce_other_answers(runs: Sequence[TaskRun], ledger: Ledger, out: PathLike | None) -> None:

@@ -1,13 +1,14 @@
 """Where work runs: on threads of this process, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from qcc_sim.arguments import worker_count
 from qcc_sim.errors import ArgumentError
+from qcc_sim.interrupts import thread_pool
 from qcc_sim.studies.cluster import open_cluster
 
 
@@ -28,11 +29,8 @@ def open_pool(workers: int | None, client: Any) -> Iterator[Pool]:
     """
     if client is None:
         count = worker_count(workers)
-        threads = ThreadPoolExecutor(count, thread_name_prefix="qcc_sim")
-        try:
+        with thread_pool(count) as threads:
             yield Pool(threads, lambda: count, piece_seconds=0.1)
-        finally:
-            threads.shutdown(cancel_futures=True)
     elif workers is not None:
         raise ArgumentError("Give workers or a Dask scheduler, not both.")
     else:

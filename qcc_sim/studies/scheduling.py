@@ -53,7 +53,8 @@ class TaskRun:
 
     @property
     def results(self) -> list[Result]:
-        return [self._ledger.totals[strong_id] for strong_id in self.job.ids]
+        """What has been counted: a result for each decoder, or none before the first piece."""
+        return [self._ledger.totals[key] for key in self.job.ids if key in self._ledger.totals]
 
     @property
     def fraction_done(self) -> float:

@@ -61,6 +61,6 @@ def test_a_slow_step_is_named_once_where_stderr_is_no_terminal(cli, monkeypatch)
 def test_a_step_gets_a_bar_below_that_of_its_command(monkeypatch, capsys):
     monkeypatch.setenv("FORCE_COLOR", "1")  # Makes rich take the captured stream for a terminal.
     monkeypatch.setenv("TERM", "xterm")
-    with bars.progress_bar("Simulating"), bars.show_step("Building"):
+    with bars.progress_bar("Simulating"), bars.progress_bar("Building"):
         pass
     assert "Building" in capsys.readouterr().err.partition("Simulating")[2]

@@ -70,9 +70,9 @@ def test_the_search_decodes_one_channel_alike_however_it_is_written():
 def test_an_exact_rate_and_a_plot_say_that_the_decoder_is_not_the_optimum(caplog):
     noise = qcc.SingleBurst(0.1, 11, lengths="fixed", bias=(0, 0, 1))
     qcc.exact_failure_rate("35,25", noise, decoder="ml")
-    assert "The decoder ml is near-optimal" in caplog.text
+    assert "The decoder ml is a search" in caplog.text
     figure = qcc.plot_results([qcc.simulate("35,25", noise, decoder="ml", shots=100)])
-    assert "ml (near-optimal)" in figure.axes[0].get_title()
+    assert "ml (a search)" in figure.axes[0].get_title()
 
 
 def test_bursts_too_long_to_list_are_served_by_the_table():

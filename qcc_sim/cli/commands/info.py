@@ -7,6 +7,7 @@ import typer
 
 import qcc_sim as qcc
 from qcc_sim.cli.options import Code, Json
+from qcc_sim.cli.progress import progress_bar
 
 
 def command(
@@ -25,5 +26,6 @@ def command(
     """
     from qcc_sim.limits.figures import Figures
 
-    figures = Figures.beside(qcc.burst_limit(code, wrap=wrap, method=method))
+    with progress_bar("Working out the limit and the distance"):
+        figures = Figures.beside(qcc.burst_limit(code, wrap=wrap, method=method))
     typer.echo(json.dumps(figures.to_dict(), indent=2) if as_json else figures)

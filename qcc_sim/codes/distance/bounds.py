@@ -15,6 +15,7 @@ from qcc_sim.codes.reading.sparse_text import sparse_text
 from qcc_sim.codes.reed_solomon import ReedSolomon
 from qcc_sim.display import Table, Tabular
 from qcc_sim.errors import ArgumentError
+from qcc_sim.interrupts import Interrupted, keeping
 
 DEFAULT_BUDGET = 10**10
 
@@ -93,9 +94,16 @@ def distance(
     if not code.k:
         raise ArgumentError(f"{code.name} holds no logical qubit, so it has no distance.")
     if isinstance(permuted := code.construction, Permuted):  # The base may have symmetries to use.
-        found = distance(permuted.base, budget=budget, shipped=shipped, progress=progress)
-        moved = permuted.moved(code.packed(found.witness))
-        return Distance(code, found.lower, packing.to_pauli_string(moved, code.n))
+
+        def moved(of_base: Distance) -> Distance:
+            witness = permuted.moved(code.packed(of_base.witness))
+            return Distance(code, of_base.lower, packing.to_pauli_string(witness, code.n))
+
+        try:
+            return moved(distance(permuted.base, budget=budget, shipped=shipped, progress=progress))
+        except Interrupted as stop:
+            stop.found = moved(stop.found)
+            raise
     lower, witness = 1, None
     if isinstance(code.construction, ReedSolomon):
         lower = code.construction.redundancy + 1  # A word has that many symbols that are not zero.
@@ -106,8 +114,13 @@ def distance(
 
         report = progress or (lambda _: None)
         bounds = Narrowing(code, lower, witness, lambda spent: report(min(1, spent / budget)))
-        bounds.run(budget)
-        lower, witness = bounds.lower, bounds.witness
+
+        def found() -> Distance:
+            return Distance(code, bounds.lower, packing.to_pauli_string(bounds.witness, code.n))
+
+        with keeping(found, "The budget is not spent."):
+            bounds.run(budget)
+        return found()
     return Distance(code, lower, packing.to_pauli_string(witness, code.n))
 
 

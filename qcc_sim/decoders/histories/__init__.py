@@ -1,1 +1,1 @@
-"""Near-optimal decoding of noisy rounds: a beam over the histories that explain the detectors."""
+"""Decoding noisy rounds: a beam over the histories that explain the detectors."""

@@ -1,1 +1,1 @@
-"""Near-optimal decoding of one syndrome at any size: trapping with several windows at once."""
+"""A search for the likely errors of one syndrome: trapping with several windows at once."""

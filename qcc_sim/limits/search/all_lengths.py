@@ -7,10 +7,11 @@ from qcc_sim.arguments import flag, whole_number, worker_count
 from qcc_sim.codes.filters import Filters
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike, check_output
+from qcc_sim.interrupts import keeping
 from qcc_sim.limits.search.csv_file import read_lengths, write_lengths
 from qcc_sim.limits.search.one_length import code_count, families, search_length
 from qcc_sim.limits.search.query import FoundCode, Query, SearchResult
-from qcc_sim.limits.search.threads import each_length
+from qcc_sim.limits.search.threads import UNFINISHED, each_length
 
 # Up to here the number of codes of a length fits 63 bits.
 MAX_SEARCH_LENGTH = 255
@@ -70,7 +71,7 @@ def search(
     finished = each_length(
         lambda n, on_turn: search_length(n, query, on_turn), remaining, workers, progress
     )
-    with closing(finished):
+    with keeping(lambda: _joined(results), UNFINISHED), closing(finished):
         for n, result in finished:
             results[n] = result
             if result.codes or result.sampled_lengths:
@@ -80,6 +81,11 @@ def search(
                 write_lengths(path, kept, query)
     if path:
         write_lengths(path, kept, query)
+    return _joined(results)
+
+
+def _joined(results: dict[int, SearchResult]) -> SearchResult:
+    lengths = sorted(results)
     return SearchResult(
         tuple(code for n in lengths for code in results[n]),
         {n: results[n].counts[n] for n in lengths},

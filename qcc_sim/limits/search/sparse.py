@@ -14,10 +14,11 @@ from qcc_sim.codes.filters import Filters
 from qcc_sim.display import Table
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike, check_output, write_file
+from qcc_sim.interrupts import keeping
 from qcc_sim.limits.search.shifts import generators
 from qcc_sim.limits.search.shifts.front import Front
 from qcc_sim.limits.search.shifts.generators import MAX_LENGTH, Factors
-from qcc_sim.limits.search.threads import each_length
+from qcc_sim.limits.search.threads import UNFINISHED, each_length
 
 WEIGHTS = (4, 6)
 
@@ -94,7 +95,8 @@ def search_sparse(
     path = None if out is None else check_output(out, overwrite=flag("overwrite", overwrite))
 
     results: dict[int, SparseResult] = {}
-    with closing(each_length(query.search, lengths, worker_count(workers), progress)) as finished:
+    finished = each_length(query.search, lengths, worker_count(workers), progress)
+    with keeping(lambda: _joined(results), UNFINISHED), closing(finished):
         for n, result in finished:
             results[n] = result
             # A pipe or a device cannot be written again, so it gets only the final table.

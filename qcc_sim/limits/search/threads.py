@@ -2,12 +2,15 @@
 
 import threading
 from collections.abc import Callable, Generator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
 from typing import TypeVar
 
 from qcc_sim.arguments import Progress
+from qcc_sim.interrupts import thread_pool
 
 Found = TypeVar("Found")
+
+UNFINISHED = "These are the lengths that were finished."
 
 
 def each_length(
@@ -30,14 +33,13 @@ def each_length(
         done[n] = 1
         return n, result
 
-    pool = ThreadPoolExecutor(workers)
-    try:
-        running = {pool.submit(work, n) for n in lengths}
-        while running:
-            ended, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in ended)
-            if progress is not None:
-                progress(sum(done.values()) / len(lengths))
-    finally:
-        stopped.set()
-        pool.shutdown(cancel_futures=True)
+    with thread_pool(workers) as pool:
+        try:
+            running = {pool.submit(work, n) for n in lengths}
+            while running:
+                ended, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+                yield from (future.result() for future in ended)
+                if progress is not None:
+                    progress(sum(done.values()) / len(lengths))
+        finally:
+            stopped.set()
