@@ -45,6 +45,16 @@ def by_memory() -> Table:
     return Table(["code", "mean bad stretch", *RATIOS], rows)
 
 
+def under_scattered_errors() -> Table:
+    rows = [
+        [code, z_bias, p, *against_the_optimum(code, qcc.Depolarizing(p, bias=(1, 1, z_bias)))]
+        for code in ("13,1", "xzzx:17:2:5", "surface:3", "surface:4")
+        for z_bias in (1, 30)
+        for p in (0.01, 0.05, 0.15)
+    ]
+    return Table(["code", "Z : X", "p", *RATIOS], rows)
+
+
 def by_weighting() -> Table:
     rows = []
     for code in ("5,1", "7,1", "13,1", "15,3", "17,1", "23,1", "25,1", "29,1"):
@@ -112,7 +122,7 @@ def plot_codes() -> None:
 def main() -> None:
     lengths, memory = by_length(), by_memory()
     tables = by_weighting(), lengths, memory, burst_against_distance(), joint_against_separate()
-    report("degeneracy_exact", *tables)
+    report("degeneracy_exact", *tables, under_scattered_errors())
     plot_excess(lengths, "Greatest burst length", "degeneracy-by-length.png")
     plot_excess(memory, "Mean length of a bad stretch", "degeneracy-by-memory.png")
     plot_codes()
