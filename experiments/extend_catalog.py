@@ -10,11 +10,13 @@ from dataclasses import replace
 from importlib import resources
 
 import qcc_sim as qcc
+from qcc_sim.codes.bicycle import PUBLISHED
 from qcc_sim.codes.catalog import FAMILIES, to_csv
 from qcc_sim.limits.figures import entry_for
 
 MAX_N = 101
 DISTANCE_BUDGET = 10**12
+BICYCLE_BUDGET = 2 * 10**10
 
 
 def cyclic(family: str) -> Iterator[qcc.CatalogEntry]:
@@ -42,9 +44,16 @@ def sparse() -> Iterator[qcc.CatalogEntry]:
     yield from found
 
 
+def bicycle() -> Iterator[qcc.CatalogEntry]:
+    for name in PUBLISHED.values():
+        found = qcc.distance(name, budget=BICYCLE_BUDGET)
+        yield entry_for(name, str(found.code.citation).partition(",")[0], found)
+
+
 def main() -> None:
+    others = {"crc": crc, "sparse": sparse, "bicycle": bicycle}
     for family in sys.argv[1:] or FAMILIES:
-        rows = crc() if family == "crc" else sparse() if family == "sparse" else cyclic(family)
+        rows = others[family]() if family in others else cyclic(family)
         entries = sorted(rows, key=lambda entry: (entry.n, entry.k))
         (resources.files("qcc_sim.codes") / "data" / f"{family}.csv").write_text(to_csv(entries))
         exact = sum(entry.distance_lower == entry.distance_upper for entry in entries)

@@ -13,6 +13,7 @@ import stim
 from qcc_sim.algebra import gf4
 from qcc_sim.circuits.extraction import Measurement, extraction_round, gate_order
 from qcc_sim.circuits.hooks import Risk, Search, risk
+from qcc_sim.codes.bicycle import Bicycle
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.families import Shifts, Surface, surface_faces
 
@@ -28,26 +29,34 @@ _SEARCH_IN_FULL = Search(most_faults=4, beam=2000, beyond=0)
 # which thus lies across the logical operator of the same Pauli.
 _CORNER_ORDERS = {1: (0, 1, 2, 3), 2: (0, 2, 1, 3)}
 
+# The terms that the X-type and the Z-type checks of Bravyi et al. (arXiv:2308.07915) take in
+# each layer. Numbers 0 to 2 are the terms of A, and 3 to 5 those of B.
+_SEVEN_LAYERS = (None, 1, 4, 3, 5, 0, 2), (0, 2, 3, 4, 5, 1, None)
+
 Steps = Sequence[tuple[int, int] | None]
 """One check's gate in each layer, or None where it waits."""
 
 
-def lockstep_round(code: StabilizerCode, *, ancillas: int | None = None) -> stim.Circuit | None:
+def lockstep_round(
+    code: StabilizerCode, checks: Sequence[int] | None = None, *, ancillas: int | None = None
+) -> stim.Circuit | None:
     """Return a round like `extraction_round`'s, or None if the code's checks cannot keep step.
 
-    With fewer ancillas than checks, the checks take turns, and each keeps its order of gates.
+    It measures the code's generators, or other `checks` of its family. With fewer ancillas than
+    checks, the checks take turns, and each keeps its order of gates.
 
     >>> import qcc_sim as qcc
     >>> lockstep_round(qcc.load_code("xzzx:25:6:2")).num_ticks  # A reset, 4 layers, a readout.
     5
     """
-    if (checks := _steps(code)) is None:
+    if not (by_check := _steps_by_check(code)):
         return None
-    if ancillas is not None and ancillas < len(checks):
-        gates = [list(filter(None, steps)) for steps in checks]
+    chosen = [by_check[check] for check in checks or code.checks]
+    if ancillas is not None and ancillas < len(chosen):
+        gates = [list(filter(None, steps)) for steps in chosen]
         return extraction_round(code.n, gates, ancillas=ancillas)
-    everyone = " ".join(str(code.n + i) for i in range(len(checks)))
-    layers = [_layer(gates, first_ancilla=code.n) for gates in zip(*checks, strict=True)]
+    everyone = " ".join(str(code.n + i) for i in range(len(chosen)))
+    layers = [_layer(gates, first_ancilla=code.n) for gates in zip(*chosen, strict=True)]
     return stim.Circuit("\nTICK\n".join([f"RX {everyone}", *layers, f"MX {everyone}"]))
 
 
@@ -67,14 +76,23 @@ def keeps_step(gates: Measurement, n: int) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _steps(code: StabilizerCode) -> list[Steps] | None:
+def _steps_by_check(code: StabilizerCode) -> dict[int, Steps]:
+    by_check: dict[int, Steps] = {}
+    for steps in _steps(code):
+        check = sum(symbol << 2 * qubit for qubit, symbol in filter(None, steps))
+        by_check.setdefault(check, steps)
+    return by_check
+
+
+def _steps(code: StabilizerCode) -> list[Steps]:
     match code.construction:
         case Surface(d=d, depth=depth):
             return _surface_steps(d, depth)
         case Shifts(n=n, generator=generator) if order := _safest_order(code, generator):
-            shifts = range(len(code.checks))
-            return [[((qubit + shift) % n, symbol) for qubit, symbol in order] for shift in shifts]
-    return None
+            return [[((qubit + by) % n, symbol) for qubit, symbol in order] for by in range(n)]
+        case Bicycle() as bicycle:
+            return _bicycle_steps(bicycle)
+    return []
 
 
 def _safest_order(code: StabilizerCode, generator: int) -> Measurement | None:
@@ -99,6 +117,34 @@ def _surface_steps(d: int, depth: int) -> list[Steps]:
         qubits = (corners[corner] for corner in _CORNER_ORDERS[symbol])
         checks.append([None if at is None else (at * depth + copy, symbol) for at in qubits])
     return checks
+
+
+def _bicycle_steps(bicycle: Bicycle) -> list[Steps]:
+    a, b, gates = len(bicycle.a), len(bicycle.b), bicycle.gates()
+    x_terms, z_terms = _SEVEN_LAYERS if a == b == 3 else _sandwich(a, b)
+    half = len(gates) // 2
+    x_checks = [(check, x_terms) for check in gates[:half]]
+    z_checks = [(check[b:] + check[:b], z_terms) for check in gates[half:]]
+    return [
+        [None if term is None else check[term] for term in terms]
+        for check, terms in x_checks + z_checks
+    ]
+
+
+def _sandwich(a: int, b: int) -> tuple[Sequence[int | None], Sequence[int | None]]:
+    """Cut one polynomial in two and put the other between, as the seven layers do.
+
+    An X check and a Z check meet in pairs of qubits, one pair for a term of A with a term of B.
+    Whichever takes the cut polynomial's term early gets to both qubits first, so the round is
+    sound. At each time the two types work on opposite halves of the code.
+
+    >>> _sandwich(2, 3)
+    ([0, 2, 3, 4, 1], [1, 2, 3, 4, 0])
+    """
+    cut, middle = sorted([range(a), range(a, a + b)], key=lambda terms: len(terms) % 2)
+    fewer, more = cut[: len(cut) // 2], cut[len(cut) // 2 :]
+    wait = [None] * (len(cut) % 2)
+    return [*wait, *fewer, *middle, *more], [*more, *middle, *fewer, *wait]
 
 
 def _layer(gates: Steps, *, first_ancilla: int) -> str:

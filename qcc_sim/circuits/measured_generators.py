@@ -8,6 +8,7 @@ import stim
 from qcc_sim import arguments
 from qcc_sim.algebra import gf2, gf4
 from qcc_sim.circuits.lightest import lightest_basis
+from qcc_sim.codes.bicycle import Bicycle
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.families import Family
 from qcc_sim.codes.notation import CodeLike, load_code
@@ -56,7 +57,7 @@ def _lightest(code: StabilizerCode) -> MeasuredGenerators:
         return replace(of_base, vectors=tuple(map(permuted.moved, of_base.vectors)))
     vectors = lightest_basis(code)
     no_lighter = sum(map(gf4.weight, vectors)) == sum(map(gf4.weight, code.checks))
-    if no_lighter and isinstance(code.construction, Family):
+    if no_lighter and isinstance(code.construction, Family | Bicycle):
         vectors = code.checks  # These can be measured in lockstep.
     stabilizers = code.stabilizers
     signs = []

@@ -46,7 +46,7 @@ def syndrome_circuit(
     The ancillas follow the block and start in |0>. Every record is 0 on the code space.
     Whatever generators are measured, detector t * (n - k) + i is bit i of the code's own
     syndrome in round t. The checks of `xzzx`, `crc` and `surface` codes take four layers of gates,
-    in the order that `simulate` uses.
+    and those of `bb` codes of weight 6 take seven, in the order that `simulate` uses.
 
     Args:
         code: The code.

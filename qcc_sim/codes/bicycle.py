@@ -10,6 +10,22 @@ from qcc_sim.errors import ArgumentError, CodeError
 
 _X, _Z = 1, 2
 
+PUBLISHED = {
+    "bb:6:6:x^3+y+y^2:y^3+x+x^2": "bb:72,12",
+    "bb:15:3:x^9+y+y^2:1+x^2+x^7": "bb:90,8",
+    "bb:9:6:x^3+y+y^2:y^3+x+x^2": "bb:108,8",
+    "bb:12:6:x^3+y+y^2:y^3+x+x^2": "bb:144,12",
+    "bb:12:12:x^3+y^2+y^7:y^3+x+x^2": "bb:288,12",
+    "bb:30:6:x^9+y+y^2:y^3+x^25+x^26": "bb:360,12",
+    "bb:21:18:x^3+y^10+y^17:y^5+x^3+x^19": "bb:756,16",
+    "gb:23:1+x^5+x^8+x^12:1+x+x^5+x^7": "gb:46,2",
+    "gb:24:1+x^2+x^8+x^15:1+x^2+x^12+x^17": "gb:48,6",
+    "gb:63:1+x+x^14+x^16+x^22:1+x^3+x^13+x^20+x^42": "gb:126,28",
+    "gb:90:1+x^28+x^80+x^89:1+x^2+x^21+x^25": "gb:180,10",
+    "gb:127:1+x^15+x^20+x^28+x^66:1+x^58+x^59+x^100+x^121": "gb:254,28",
+}
+"""The short name of each well-known member, by its text form."""
+
 
 @dataclass(frozen=True)
 class Bicycle:
@@ -30,9 +46,12 @@ class Bicycle:
 
     @property
     def citation(self) -> str:
+        if self.spec in PUBLISHED and self.m == 1:
+            return "Panteleev and Kalachev, arXiv:1904.02703"
         if self.m == 1:
-            return "Kovalev and Pryadko, arXiv:1212.6703"
-        return "Bravyi et al., arXiv:2308.07915"
+            return "Kovalev and Pryadko, arXiv:1212.6703, for the construction"
+        source = "Bravyi et al., arXiv:2308.07915"
+        return source if self.spec in PUBLISHED else f"{source}, for the construction"
 
     def gates(self) -> list[list[tuple[int, int]]]:
         """Return the (qubit, Pauli) of each term of all n checks, the X-type checks first."""
@@ -47,6 +66,12 @@ class Bicycle:
             for i in range(ell)
             for j in range(m)
         ]
+
+    def stretched(self, count: int) -> "Bicycle":
+        """Return `count` interleaved copies: the last variable becomes its power `count`."""
+        x, y = (count, 1) if self.m == 1 else (1, count)
+        a, b = (tuple((i * x, j * y) for i, j in terms) for terms in (self.a, self.b))
+        return Bicycle(self.ell * x, self.m * y, a, b)
 
     def all_checks(self) -> list[int]:
         """Return the n packed checks, k of which are products of the others."""
@@ -81,4 +106,5 @@ def bicycle_code(ell: int, m: int, a: str, b: str) -> StabilizerCode:
             else f"Check that {ell} is the period of x and {m} that of y."
         )
         raise CodeError(f"{bicycle.spec} has k = 0: its {n} checks are independent. {advice}")
-    return StabilizerCode(n, checks, (1,) * len(checks), bicycle, label=bicycle.spec)
+    label = PUBLISHED.get(bicycle.spec, bicycle.spec)
+    return StabilizerCode(n, checks, (1,) * len(checks), bicycle, label=label)

@@ -18,7 +18,7 @@ from qcc_sim.display import Table, Tabular
 from qcc_sim.errors import ArgumentError
 
 # Each is a file in data/. The first two hold the codes that are named "n,k".
-FAMILIES = ("catalog", "even", "crc", "sparse")
+FAMILIES = ("catalog", "even", "crc", "sparse", "bicycle")
 
 
 @dataclass(frozen=True)
@@ -122,8 +122,9 @@ def list_codes(
     """Return the shipped codes that pass the filters, which mean the same as in `search`.
 
     Args:
-        family: One or several of "catalog" (odd lengths), "even", "crc" and "sparse"; or "all".
-            The first word of a text form, such as "xzzx", names all shipped codes of that form.
+        family: One or several of "catalog" (odd lengths), "even", "crc", "sparse" and "bicycle";
+            or "all". The first word of a text form, such as "xzzx", names all shipped codes of
+            that form.
         min_distance: The least distance that must be proved.
         max_check_weight: The most qubits in a check.
 

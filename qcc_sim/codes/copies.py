@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from qcc_sim.algebra.polynomial import Poly
 from qcc_sim.arguments import whole_number
+from qcc_sim.codes.bicycle import Bicycle
 from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
 from qcc_sim.codes.cyclic import Css, Hermitian, css_code, hermitian_code
 from qcc_sim.codes.families import Crc, Shifts, Surface, Xzzx
@@ -19,7 +20,7 @@ def interleaved_copies(code: StabilizerCode, depth: object) -> StabilizerCode:
         spread = (Poly(pauli).stretched(count) for pauli in paulis)
         return tuple((pauli << copy).vector for pauli in spread for copy in range(count))
 
-    family: Shifts | Surface | None = None
+    family: Shifts | Surface | Bicycle | None = None
     match code.construction:
         case Permuted(base=base, order=order):
             spread = [qubit * count + copy for qubit in order for copy in range(count)]
@@ -36,6 +37,10 @@ def interleaved_copies(code: StabilizerCode, depth: object) -> StabilizerCode:
             family = Shifts(n, copies([generator])[0])
         case Surface(d=d, depth=inner):
             family = Surface(d, inner * count)
+        case Bicycle() as bicycle if count > 1:
+            family = bicycle.stretched(count)
+        case Bicycle():
+            return code
     signs = tuple(sign for sign in code.signs for _ in range(count))
     logicals = copies(code.chosen_logicals) if code.chosen_logicals else None
     label = family.spec if family else None

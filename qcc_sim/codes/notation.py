@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from qcc_sim.arguments import quoted, whole_number
-from qcc_sim.codes.bicycle import bicycle_code
+from qcc_sim.codes.bicycle import PUBLISHED, bicycle_code
 from qcc_sim.codes.catalog import bounds_text, distance_bounds, find_entry
 from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
 from qcc_sim.codes.copies import interleaved_copies
@@ -41,6 +41,7 @@ def load_code(code: CodeLike, *, label: str | None = None) -> StabilizerCode:
     | `xzzx:N:A:B`, `crc:N:K` | Sparse cyclic, with checks of weight 4 |
     | `shifts:N:X0*Z6*Z8*X14` | The cyclic shifts of any one generator |
     | `bb:L:M:A:B`, `gb:L:A:B` | Bivariate and generalised bicycle, from two polynomials |
+    | `bb:144,12`, `gb:126,28` | A well-known one of those |
     | `surface:D` | The rotated surface code |
     | `interleave:DEPTH:CODE` | Interleaved copies of any code |
     | `permute:ORDER:CODE` | Any code with its qubits in another order |
@@ -70,6 +71,9 @@ def code_from_text(original: str, folder: Path | None = None) -> StabilizerCode:
     if match := _CATALOG_NAME.fullmatch(text.lower()):
         return _from_catalog(match)
     kind, *fields = (field.strip() for field in text.split(":"))
+    short_name = _CATALOG_NAME.fullmatch(":".join(fields))
+    if short_name and kind.lower() in ("bb", "gb"):
+        return _published_bicycle(kind.lower(), short_name)
     if fields and kind.lower() in _FORMS:
         return _from_fields(kind.lower(), fields)
     if fields and kind.lower() in _FORMS_WITH_PATHS:
@@ -99,12 +103,31 @@ def _from_catalog(match: re.Match[str]) -> StabilizerCode:
     n, k, inner_variant, separator, third, outer_variant = match.groups()
     variant = inner_variant + outer_variant
     n, k = whole_number("n", n, maximum=MAX_QUBITS), whole_number("k", k, maximum=MAX_QUBITS)
-    entry = find_entry(n, k, variant)
+    try:
+        entry = find_entry(n, k, variant)
+    except ArgumentError as error:
+        if alike := [name for name in PUBLISHED.values() if name.endswith(f":{n},{k}")]:
+            raise ArgumentError(f"For the [[{n},{k}]] bicycle code, write {alike[0]}.") from error
+        raise
     if separator == ";" and whole_number("The limit", third) != entry.limit:
         raise ArgumentError(f"The catalog's {entry.name} has limit {entry.limit}, not {third}.")
     code = load_code(entry.code, label=f"[[{entry.n},{entry.k}]]{variant}")
     if separator == ",":
         _check_distance(code, entry.name, whole_number("The distance", third))
+    return code
+
+
+def _published_bicycle(kind: str, match: re.Match[str]) -> StabilizerCode:
+    n, k, _, separator, third, _ = match.groups()
+    specs, name = {name: spec for spec, name in PUBLISHED.items()}, f"{kind}:{n},{k}"
+    if name not in specs or separator == ";":
+        raise ArgumentError(
+            f"No bicycle code is named {quoted(f'{kind}:{match[0]}')}. The names are "
+            f"{'  '.join(specs)}. Write any other as {_FORMS[kind][0]}."
+        )
+    code = code_from_text(specs[name])
+    if separator:
+        _check_distance(code, name, whole_number("The distance", third))
     return code
 
 
@@ -117,8 +140,9 @@ def _check_distance(code: StabilizerCode, name: str, stated: int) -> None:
             f"Write {name} for that code, or give the generators of another."
         )
     if lower < upper:
-        message = "Using the catalog's cyclic code %s. Its distance is %s, so %d is not checked."
-        logging.getLogger("qcc_sim").warning(message, name, bounds_text(lower, upper), stated)
+        message = "Using the catalog's %s code %s. Its distance is %s, so %d is not checked."
+        kind = "bicycle" if code.spec in PUBLISHED else "cyclic"
+        logging.getLogger("qcc_sim").warning(message, kind, name, bounds_text(lower, upper), stated)
 
 
 def _from_paulis(generators: str, *logicals: str) -> StabilizerCode:

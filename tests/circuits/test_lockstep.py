@@ -118,3 +118,57 @@ def test_the_rounds_that_task_ids_hold_do_not_change():
     specs = [*WEIGHT_FOUR, WEIGHT_SIX, "xzzx:41:10:6"]
     text = "".join(str(lockstep_round(qcc.load_code(spec))) for spec in specs)
     assert hashlib.sha256(text.encode()).hexdigest()[:16] == "20cb216a944f12ab"
+
+
+@pytest.mark.parametrize(
+    ("spec", "layers"),
+    [
+        ("bb:72,12", 7),
+        ("bb:90,8", 7),
+        ("gb:46,2", 8),
+        ("gb:126,28", 11),
+        ("gb:5:1+x:1+x^2", 4),
+        ("gb:15:1+x+x^2:1+x^3", 5),
+        ("gb:15:1+x^3:1+x+x^2", 5),
+        ("interleave:2:gb:48,6", 8),
+    ],
+)
+def test_a_bicycle_round_is_sound_and_uses_no_qubit_twice_in_a_layer(spec, layers):
+    code = qcc.load_code(spec)
+    circuit = ordered_round(code, "searched")
+    assert measures_its_checks(circuit, code)
+    assert circuit.num_ticks == layers + 1
+    for layer in str(circuit).split("TICK"):
+        qubits = [word for word in layer.split() if word.isdigit()]
+        assert len(qubits) == len(set(qubits))
+
+
+def test_the_gross_code_has_the_gate_order_of_bravyi_et_al():
+    def left(i, j):
+        return i % 12 * 6 + j % 6
+
+    def right(i, j):
+        return 72 + left(i, j)
+
+    code = qcc.load_code("bb:144,12")
+    pairs = [
+        {
+            control.value: target.value
+            for gate in stim.Circuit(layer)
+            for control, target in gate.target_groups()
+        }
+        for layer in str(ordered_round(code, "searched")).split("TICK")[1:-1]
+    ]
+    # The neighbours of the first check of each type, and the order, as their program has them.
+    x_check = [left(3, 0), left(0, 1), left(0, 2), right(0, 3), right(1, 0), right(2, 0), None]
+    z_check = [
+        left(0, -3),
+        left(-1, 0),
+        left(-2, 0),
+        right(-3, 0),
+        right(0, -1),
+        right(0, -2),
+        None,
+    ]
+    assert [layer.get(144) for layer in pairs] == [x_check[i] for i in (6, 1, 4, 3, 5, 0, 2)]
+    assert [layer.get(144 + 66) for layer in pairs] == [z_check[i] for i in (3, 5, 0, 1, 2, 4, 6)]

@@ -68,3 +68,43 @@ def test_polynomials_read_as_papers_print_them(typed):
 def test_a_wrong_text_is_refused_with_its_cause(typed, cause):
     with pytest.raises(qcc.QccError, match=cause):
         qcc.load_code(typed)
+
+
+@pytest.mark.parametrize(
+    ("name", "distance", "source"),
+    [
+        ("bb:72,12", 6, "2308.07915"),
+        ("bb:90,8", 10, "2308.07915"),
+        ("bb:108,8", 10, "2308.07915"),
+        ("bb:144,12", 12, "2308.07915"),
+        ("bb:288,12", 18, "2308.07915"),
+        ("gb:46,2", 9, "1904.02703"),
+        ("gb:48,6", 8, "1904.02703"),
+        ("gb:126,28", 8, "1904.02703"),
+    ],
+)
+def test_the_well_known_members_have_their_published_parameters(name, distance, source):
+    (entry,) = (entry for entry in qcc.list_codes(family="bicycle") if entry.name == name)
+    code = qcc.load_code(entry.code)
+    assert (code.name, f"{code.n},{code.k}") == (name, name[3:])
+    assert entry.distance_lower <= distance == entry.distance_upper
+    assert source in code.citation
+
+
+def test_a_short_name_may_state_the_distance():
+    assert qcc.load_code("bb:[[144, 12, 12]]").spec == GROSS
+    for typed, cause in [
+        ("bb:[[72,12,8]]", "distance 6, not 8"),
+        ("bb:144,10", "The names are bb:72,12 "),
+        ("[[144,12,12]]", "write bb:144,12"),
+    ]:
+        with pytest.raises(qcc.ArgumentError, match=cause):
+            qcc.load_code(typed)
+
+
+@pytest.mark.parametrize("name", ["bb:72,12", "gb:46,2"])
+def test_an_interleaving_is_the_bicycle_code_that_its_text_names(name):
+    copies = qcc.interleave(name, 3)
+    plain = qcc.interleave(qcc.stabilizer_code(qcc.load_code(name).stabilizers), 3)
+    assert copies == qcc.load_code(copies.spec)
+    assert copies.checks == plain.checks

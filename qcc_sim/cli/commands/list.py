@@ -16,7 +16,8 @@ def command(
     family: Annotated[
         list[str] | None,
         typer.Option(
-            help="catalog (default), even, crc, sparse, all, or a form, as xzzx. Repeatable."
+            help="catalog (default), even, crc, sparse, bicycle, all, or a form, as xzzx. "
+            "Repeatable."
         ),
     ] = None,
     min_n: MinN = 1,
@@ -38,7 +39,7 @@ def command(
     typer.echo(json.dumps(codes.to_dicts(), indent=2) if as_json else codes)
     if family or as_json:
         return
-    others = qcc.list_codes(family=["even", "crc", "sparse"], **filters)
+    others = qcc.list_codes(family=["even", "crc", "sparse", "bicycle"], **filters)
     if others:
         typer.echo(
             f"--family all adds {len(others):,} of even length or with sparse checks. The shortest "
