@@ -32,9 +32,6 @@ def progress_bar(name: str) -> AbstractContextManager[Report]:
     return _bar(name, console) if console.is_terminal else _lines(name)
 
 
-show_step = progress_bar
-
-
 @contextmanager
 def _bar(name: str, console: "Console") -> Iterator[Report]:
     from rich.markup import escape

@@ -10,8 +10,10 @@ from matplotlib.ticker import NullFormatter
 from qcc_sim.arguments import quoted, whole_number
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike
+from qcc_sim.plots.curves import MISSES_RING
 from qcc_sim.plots.figures import COLOURS, add_legend, literal, styled_figure
 from qcc_sim.ranking.result import ORDERS, RankedCode, Ranking
+from qcc_sim.rates.misses import MOSTLY_MISSES
 
 _MOST_ROWS = 200
 _STYLES: dict[str, dict[str, Any]] = {
@@ -20,6 +22,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "dropped early": {"color": COLOURS[7], "marker": "o"},
     "per logical qubit": {"color": COLOURS[6], "marker": "x"},
     "per block": {"color": COLOURS[6], "marker": "x"},
+    MOSTLY_MISSES: MISSES_RING,
 }
 
 
@@ -39,7 +42,8 @@ def plot_ranking(
     """
     if not isinstance(ranking, Ranking):
         raise ArgumentError(f"Expected what rank_codes returns, not {quoted(ranking)}.")
-    count = 2 * ranking.top if count is None else whole_number("count", count, minimum=1)
+    count = ranking.show or 2 * ranking.top if count is None else count
+    count = whole_number("count", count, minimum=1)
     rows = ranking.shown(min(count, _MOST_ROWS))
     with styled_figure(path, overwrite=overwrite, ax=ax) as (figure, axes):
         if not ax:
@@ -52,11 +56,12 @@ def plot_ranking(
         axes.set_xlabel(f"Failures per {ORDERS[ranking.by]}{rounds}, with 95% intervals")
         axes.set_title(f"{len(rows):,} of {len(ranking):,} codes, under ml", fontsize=10)
         kinds = [kind for kind in _STYLES if kind in used]
-        handles = [Line2D([], [], linestyle="", **_STYLES[kind]) for kind in kinds]
+        handles = [Line2D([], [], **{"ls": ""} | _STYLES[kind]) for kind in kinds]
         if ax and kinds:
             add_legend(axes, handles, kinds)
         elif kinds:
-            add_legend(figure, handles, kinds, loc="outside lower center", ncols=4)
+            columns = 2 if MOSTLY_MISSES in kinds else 4
+            add_legend(figure, handles, kinds, loc="outside lower center", ncols=columns)
     return figure
 
 
@@ -76,10 +81,11 @@ def _draw(axes: Axes, row: int, entry: RankedCode, by: str) -> list[str]:
         axes.plot(high, row, "<", color=_STYLES[kind]["color"])
         return [kind]
     axes.errorbar(rate, row, xerr=[[rate - low], [high - rate]], capsize=3, **_STYLES[kind])
-    if entry.code.k == 1:
-        return [kind]
-    axes.plot(other, row, **_STYLES[other_kind])
-    return [kind, other_kind]
+    marks = {other_kind: other} if entry.code.k > 1 else {}
+    marks |= {MOSTLY_MISSES: rate} if entry.mostly_misses else {}
+    for mark, at in marks.items():
+        axes.plot(at, row, **_STYLES[mark])
+    return [kind, *marks]
 
 
 def _scale(axes: Axes, *, is_empty: bool) -> None:

@@ -8,7 +8,9 @@ from qcc_sim.algebra import gf2, gf4
 from qcc_sim.arguments import whole_number
 from qcc_sim.codes.catalog import family_names, list_codes
 from qcc_sim.codes.code import MAX_QUBITS, StabilizerCode
+from qcc_sim.codes.families import Surface
 from qcc_sim.codes.notation import CodeLike, load_code
+from qcc_sim.codes.orders import base_and_order
 from qcc_sim.errors import TooLargeError
 from qcc_sim.noise.rounds import Rounds
 
@@ -22,16 +24,32 @@ class Candidate:
     Attributes:
         strength: Its burst limit plus its distance. That only decides which codes are tried first.
         named: Whether the user asked for this very code.
+        order: "given"; or, where an order was searched for, "found" for the one that the search
+            found and "kept" for the given one beside it.
     """
 
     name: str
     code: StabilizerCode
     strength: int = 0
     named: bool = False
+    order: str = "given"
+
+    @property
+    def is_reordered(self) -> bool:
+        return self.order == "found"
+
+    @property
+    def is_baseline(self) -> bool:
+        return is_surface_code(self.code)
 
     @property
     def check_weight(self) -> int:
         return max(map(gf4.weight, self.code.checks), default=0)
+
+
+def is_surface_code(code: StabilizerCode) -> bool:
+    """Tell whether a code is one or several surface codes, in any order."""
+    return isinstance(base_and_order(code)[0].construction, Surface)
 
 
 def named_candidates(codes: CodeLike | Iterable[CodeLike]) -> Iterator[Candidate]:

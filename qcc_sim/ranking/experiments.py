@@ -1,17 +1,20 @@
 """One noise model on codes of many lengths."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.errors import ArgumentError
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.noise.channel import Channel, ChannelSum
 from qcc_sim.noise.rounds import Rounds
 from qcc_sim.ranking.candidates import Candidate
 
+NoiseOfCode = Callable[[StabilizerCode], Channel]
+
 
 def experiments(
-    candidates: Iterable[Candidate], noise: Channel, rounds: Rounds | None
+    candidates: Iterable[Candidate], noise: Channel | NoiseOfCode, rounds: Rounds | None
 ) -> tuple[dict[Candidate, Memory], list[str]]:
     """Return the experiment of each code that the noise fits, and notices of what that took."""
     memories, refusals = {}, {}
@@ -20,7 +23,8 @@ def experiments(
         if rounds and isinstance(rounds.readout, Channel):
             own_rounds = replace(rounds, readout=on_line(rounds.readout, code.n - code.k))
         try:
-            memories[candidate] = Memory.of(code, on_line(noise, code.n), own_rounds)
+            own = on_line(noise, code.n) if isinstance(noise, Channel) else noise(code)
+            memories[candidate] = Memory.of(code, own, own_rounds)
         except ArgumentError as error:
             if candidate.named:
                 raise ArgumentError(f"{candidate.name} cannot be ranked. {error}") from error
@@ -34,7 +38,9 @@ def experiments(
             f"The noise does not fit {len(refusals):,} of the codes, which the ranking leaves out. "
             f"The longest is {longest.name}. {refusals[longest]}"
         )
-    if any(memory.noise != noise for memory in memories.values()):
+    if not isinstance(noise, Channel):
+        notices.append("Each code has noise of its own, so a lower rate may come of gentler noise.")
+    elif any(memory.noise != noise for memory in memories.values()):
         notices.append(_averaging(noise, "qubits"))
     if rounds and any(memory.rounds != rounds for memory in memories.values()):
         assert isinstance(rounds.readout, Channel)

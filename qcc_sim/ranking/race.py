@@ -4,13 +4,18 @@ The race runs in steps, and all that a step does follows from the counts before 
 depends on neither the workers nor their speed.
 """
 
-from collections.abc import Callable, Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from concurrent import futures
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
 from qcc_sim.arguments import Progress
+from qcc_sim.interrupts import thread_pool
 from qcc_sim.ranking.estimate import Estimate
 from qcc_sim.rates.intervals import Interval
+
+Done = TypeVar("Done")
 
 # Codes join a few at a time. The later ones then meet leaders whose rates are known well enough to
 # drop them after a few failures, and few decoders are in memory at once.
@@ -19,6 +24,7 @@ _STEPS_IN_A_BUDGET = 8
 _MOST_SHOTS_IN_A_STEP = 2**17
 # Even a loser's interval ends within twice its rate.
 _ROUGH_PRECISION = 1
+_SECONDS_BETWEEN_LOOKS = 0.25
 
 
 @dataclass(frozen=True)
@@ -36,34 +42,78 @@ def race(
     rules: Rules,
     *,
     kept: Collection[Estimate],
+    baselines: Collection[Estimate] = (),
     workers: int,
     progress: Progress | None,
 ) -> set[Estimate]:
     """Refine the estimates, which join in their order, and return those that were dropped.
 
     Each step asks anew who is out, so a code returns if the leaders turn out worse than they
-    seemed. Those in `kept` are never dropped.
+    seemed. Those in `kept` are dropped only for a better order of the same code, and the
+    `baselines` also race for a first place among themselves.
     """
     step = min(max(rules.max_shots // _STEPS_IN_A_BUDGET, 1024), _MOST_SHOTS_IN_A_STEP)
     joined, done = 0, 0.0
-    pool = ThreadPoolExecutor(workers)
-    try:
-        while True:
-            unfinished = [e for e in estimates[:joined] if _fraction_done(e, rules) < 1]
-            dropped = outsiders(estimates[:joined], rules).intersection(unfinished) - set(kept)
-            running = [estimate for estimate in unfinished if estimate not in dropped]
-            for resting in set(estimates[:joined]).difference(running):
-                resting.release()
-            if progress:
-                slowest = min((_fraction_done(e, rules) for e in running), default=1)
-                progress(done := max(done, joined / len(estimates) * (1 + slowest) / 2))
-            running += estimates[joined : joined + _JOINING]
-            joined = min(joined + _JOINING, len(estimates))
-            if not running:
-                return dropped
-            list(pool.map(lambda e: e.refine(min(step, rules.max_shots - e.shots)), running))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    running: list[Estimate] = []
+
+    def report() -> None:
+        nonlocal done
+        shares = [_fraction_done(estimate, rules) for estimate in running] or [1]
+        done = max(done, joined / len(estimates) * (min(shares) + sum(shares) / len(shares)) / 2)
+        if progress:
+            progress(done)
+
+    def refine(estimate: Estimate) -> None:
+        estimate.refine(min(step, rules.max_shots - estimate.shots))
+
+    while True:
+        field = estimates[:joined]
+        unfinished = [e for e in field if _fraction_done(e, rules) < 1]
+        dropped = _out(field, rules, kept, baselines).intersection(unfinished)
+        running = [estimate for estimate in unfinished if estimate not in dropped]
+        for resting in set(field).difference(running):
+            resting.release()
+        running += estimates[joined : joined + _JOINING]
+        joined = min(joined + _JOINING, len(estimates))
+        if not running:
+            report()
+            return dropped
+        side_by_side([partial(refine, estimate) for estimate in running], workers, report)
+
+
+def side_by_side(
+    jobs: Iterable[Callable[[], Done]], workers: int, meanwhile: Callable[[], None]
+) -> list[Done]:
+    """Run jobs on threads, while this one stays free for progress and Ctrl-C."""
+    with thread_pool(workers) as pool:
+        started = [pool.submit(job) for job in jobs]
+        for job in started:
+            while futures.wait([job], _SECONDS_BETWEEN_LOOKS).not_done:
+                meanwhile()
+            job.result()
+            meanwhile()
+        return [job.result() for job in started]
+
+
+def within(progress: Progress, start: float, stop: float) -> Progress:
+    """Return the progress of one stage, which takes the whole from `start` to `stop`."""
+    return lambda done: progress(start + (stop - start) * done)
+
+
+def _out(
+    field: Sequence[Estimate],
+    rules: Rules,
+    kept: Collection[Estimate],
+    baselines: Collection[Estimate],
+) -> set[Estimate]:
+    for_first = replace(rules, top=1)
+    out = outsiders(field, rules) - set(kept)
+    among = [estimate for estimate in field if estimate in baselines]
+    out -= set(among) - outsiders(among, for_first)
+    orders: dict[object, list[Estimate]] = {}
+    for estimate in field:
+        orders.setdefault(estimate.entrant, []).append(estimate)
+    return out.union(*(outsiders(rivals, for_first) for rivals in orders.values() if rivals[1:]))
 
 
 def outsiders(estimates: Sequence[Estimate], rules: Rules) -> set[Estimate]:
@@ -72,8 +122,9 @@ def outsiders(estimates: Sequence[Estimate], rules: Rules) -> set[Estimate]:
         e: [rules.score(end, e.memory.code.k) for end in cautious(e.rate, e.interval)]
         for e in estimates
     }
-    highs = sorted(high for _, high in bounds.values())
-    if len(highs) <= rules.top:
+    highest_first = sorted(bounds, key=lambda estimate: -bounds[estimate][1])
+    highs = sorted({e.entrant: bounds[e][1] for e in highest_first}.values())
+    if len(highs) < rules.top:
         return set()
     bar = highs[rules.top - 1]
     return {e for e, (low, _) in bounds.items() if low > bar and e.is_within(_ROUGH_PRECISION)}

@@ -1,13 +1,11 @@
 """`rank_codes`: from limits on n and k, and a noise model, to the codes that fail least."""
 
-import bisect
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable
 
 from qcc_sim.arguments import (
     Progress,
     checked_effort,
-    checked_seed,
     choice,
     quoted,
     real_number,
@@ -16,19 +14,23 @@ from qcc_sim.arguments import (
 )
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.errors import ArgumentError
+from qcc_sim.files import PathLike
+from qcc_sim.interrupts import keeping
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import Rounds, RoundsLike, to_rounds
 from qcc_sim.ranking.candidates import Candidate, distinct, named_candidates, shipped_candidates
 from qcc_sim.ranking.estimate import Estimate
-from qcc_sim.ranking.experiments import experiments
-from qcc_sim.ranking.race import Rules, race
-from qcc_sim.ranking.result import ORDERS, RankedCode, Ranking, per_qubit
+from qcc_sim.ranking.experiments import NoiseOfCode, experiments
+from qcc_sim.ranking.journal import open_journal
+from qcc_sim.ranking.race import Rules
+from qcc_sim.ranking.result import ORDERS, Ranking, per_qubit
+from qcc_sim.ranking.standings import Standings
 
 _DEFAULT_SHOTS, _FEWEST_SHOTS = 10**6, 1000
 
 
 def rank_codes(
-    noise: Channel,
+    noise: Channel | NoiseOfCode,
     *,
     max_n: int = 30,
     min_k: int = 1,
@@ -45,16 +47,20 @@ def rank_codes(
     effort: float = 1,
     seed: int | None = None,
     workers: int | None = None,
+    show: int | None = None,
+    out: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Ranking:
     """Rank the shipped codes, the surface codes and their interleavings by failure rate under `ml`.
 
     Every code gets a rate and an interval, but a code that cannot reach the first places is dropped
-    early and keeps a wide one.
+    early and keeps a wide one. The rows that the table shows are then measured again on fresh
+    shots, since the luckiest codes come first.
 
     Args:
         noise: Any channel. Rates for each qubit are averaged for codes of another length, and
-            codes shorter than the longest burst are left out. A notice says so.
+            codes shorter than the longest burst are left out. A notice says so. A function gives
+            each code a channel of its own.
         family: One or several of "catalog", "even", "crc", "sparse" and "surface"; "all"; or
             "none", to rank only `codes`.
         codes: Further codes. They take part whatever the limits, and are never dropped.
@@ -68,7 +74,13 @@ def rank_codes(
         effort: As for `Task`.
         seed: Fixes the whole result, whatever the workers and their speed.
         workers: The number of threads. The default is all cores.
+        show: How many of the first places the table shows. The default is twice `top`.
+        out: A file that keeps the work. A run that finds it goes on from there, also after a
+            kill, and ends with the answer of an unbroken run. Its seed is the default.
         progress: Called now and then with the fraction done.
+
+    Raises:
+        Interrupted: On Ctrl-C, with the ranking so far.
 
     >>> import qcc_sim as qcc
     >>> noise = qcc.SingleBurst(0.01, 3) + qcc.Depolarizing(0.001)
@@ -76,19 +88,20 @@ def rank_codes(
     >>> best.name, best.method, f"{best.rate:.1e}"
     ('13,1', 'exact', '3.5e-05')
     """
-    if not isinstance(noise, Channel):
+    if not isinstance(noise, Channel) and (not callable(noise) or isinstance(noise, type)):
         raise ArgumentError(
             f"noise must be a channel, such as SingleBurst(0.1, 4) or the .channel of a fit, not "
             f"{quoted(noise)}."
         )
     rounds, by = to_rounds(rounds), choice("order", by, ORDERS)
-    seed, effort, threads = checked_seed(seed), checked_effort(effort), worker_count(workers)
+    effort, threads = checked_effort(effort), worker_count(workers)
     rules = Rules(
         top=whole_number("top", top, minimum=1),
         precision=real_number("precision", precision, minimum=1e-6, maximum=1),
         max_shots=_budget(max_shots, rounds),
         score=per_qubit if by == "qubit" else lambda rate, k: rate,
     )
+    show = 2 * rules.top if show is None else whole_number("show", show, minimum=1)
     shipped = shipped_candidates(
         family,
         min_n=min_n,
@@ -105,12 +118,20 @@ def rank_codes(
     memories, notices = experiments(_promising_first(candidates, rounds), noise, rounds)
     for notice in notices:
         logging.getLogger("qcc_sim").warning(notice)
-    estimates = {c: Estimate(memory, seed=seed, effort=effort) for c, memory in memories.items()}
-    named = [estimate for candidate, estimate in estimates.items() if candidate.named]
-    dropped = race(list(estimates.values()), rules, kept=named, workers=threads, progress=progress)
-    entries = tuple(_ranked(estimates, dropped, rules))
-    settings = rules.top, rules.precision, rules.max_shots, effort, seed
-    return Ranking(entries, noise, rounds, by, *settings, tuple(notices))
+    with open_journal(out, seed) as journal:
+        estimates = {c: Estimate(memory, journal, effort=effort) for c, memory in memories.items()}
+        standings = Standings(estimates, rules, show=show, workers=threads)
+
+        def ranking(*, complete: bool) -> Ranking:
+            shared = noise if isinstance(noise, Channel) else None
+            settings = rules.top, rules.precision, rules.max_shots, effort, journal.seed
+            entries = standings.entries()
+            return Ranking(entries, shared, rounds, by, *settings, tuple(notices), show, complete)
+
+        rest = f"The same run goes on from {out}." if out else "With --out, a run can be resumed."
+        with keeping(lambda: ranking(complete=False), f"The race is not over. {rest}"):
+            standings.settle(progress or (lambda done: None))
+        return ranking(complete=True)
 
 
 def _budget(max_shots: float | str | None, rounds: Rounds | None) -> int:
@@ -127,35 +148,3 @@ def _promising_first(candidates: list[Candidate], rounds: Rounds | None) -> list
         return candidate.strength / (max(candidate.check_weight, 1) if has_gates else 1)
 
     return sorted(candidates, key=lambda candidate: (not candidate.named, -promise(candidate)))
-
-
-def _ranked(
-    estimates: Mapping[Candidate, Estimate], dropped: Set[Estimate], rules: Rules
-) -> Iterator[RankedCode]:
-    # Rounded, so that the last digits of equal exact rates decide nothing.
-    scores = {
-        c: [float(f"{rules.score(rate, c.code.k):.9e}") for rate in (e.rate, *e.interval)]
-        for c, e in estimates.items()
-    }
-    lows, highs = (sorted(score[end] for score in scores.values()) for end in (1, 2))
-
-    def order(candidate: Candidate) -> tuple[float | str, ...]:
-        (rate, _, high), code = scores[candidate], candidate.code
-        return rate, high, code.n, -code.k, candidate.check_weight, candidate.name
-
-    for candidate in sorted(estimates, key=order):
-        estimate, (_, low, high) = estimates[candidate], scores[candidate]
-        yield RankedCode(
-            name=candidate.name,
-            code=candidate.code,
-            noise=estimate.memory.noise,
-            check_weight=candidate.check_weight,
-            rate=estimate.rate,
-            interval=estimate.interval,
-            places=(1 + bisect.bisect_left(highs, low), bisect.bisect_right(lows, high)),
-            method=estimate.method,
-            shots=estimate.shots,
-            missed_share=estimate.missed / estimate.rate if estimate.rate else 0.0,
-            dropped=estimate in dropped,
-            named=candidate.named,
-        )

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Any, overload
 
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.codes.families import Surface
 from qcc_sim.display import Table, Tabular
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import Rounds
+from qcc_sim.ranking.candidates import is_surface_code
 from qcc_sim.rates.intervals import Interval
+from qcc_sim.rates.misses import MOSTLY_MISSES, are_mostly_misses
 
 ORDERS = {"block": "block", "qubit": "logical qubit"}
 
@@ -43,6 +44,9 @@ class RankedCode:
             searching decoder found. It is a diagnostic, not a bound.
         dropped: Whether sampling stopped early, as the code could not reach the first places.
         named: Whether the code was asked for by name.
+        fresh: Whether the rate is from shots that had no part in choosing this row.
+        order: "given" if no order of the qubits was searched for. Otherwise "found", or "kept" if
+            the given order did at least as well.
     """
 
     name: str
@@ -57,6 +61,17 @@ class RankedCode:
     missed_share: float
     dropped: bool
     named: bool
+    fresh: bool = False
+    order: str = "given"
+
+    @property
+    def mostly_misses(self) -> bool:
+        """Whether over half of the rate is misses: it is then the decoder's, not the code's."""
+        return are_mostly_misses(self.missed_share, 1)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.interval[0] == self.interval[1]
 
     @property
     def rate_per_qubit(self) -> float:
@@ -76,6 +91,7 @@ class RankedCode:
             "n": code.n,
             "k": code.k,
             "noise": self.noise.to_dict(),
+            "mostly_misses": self.mostly_misses,
             "rate_per_qubit": self.rate_per_qubit,
             "interval_per_qubit": self.interval_per_qubit,
         }
@@ -88,15 +104,21 @@ class RankedCode:
 class Ranking(Tabular, Sequence[RankedCode]):
     """A sequence of `RankedCode`, best first. Among equal rates the shorter code comes first.
 
+    The race sets the order, and the rows that are shown have rates from fresh shots. So a rate may
+    exceed the next one, where their intervals overlap.
+
     Attributes:
+        noise: The channel, or None if each code had its own.
         by: "block" or "qubit": the rate that sets the order.
         top: How many of the first places were raced for.
         precision, max_shots: When sampling stopped for a code that was not dropped.
         notices: Codes that were left out, and rates that were averaged.
+        show: How many of the first places the table shows.
+        complete: False if Ctrl-C stopped the run. Codes that had no turn yet are then missing.
     """
 
     entries: tuple[RankedCode, ...]
-    noise: Channel
+    noise: Channel | None
     rounds: Rounds | None
     by: str
     top: int
@@ -105,6 +127,8 @@ class Ranking(Tabular, Sequence[RankedCode]):
     effort: float
     seed: int
     notices: tuple[str, ...]
+    show: int | None = None
+    complete: bool = True
 
     @overload
     def __getitem__(self, index: int) -> RankedCode: ...
@@ -122,43 +146,55 @@ class Ranking(Tabular, Sequence[RankedCode]):
     def shown(self, count: int | None = None) -> list[tuple[int, RankedCode]]:
         """Return the first entries, the named codes and the best surface code, with their places.
 
-        The default count is twice `top`.
+        The default count is `show`.
         """
-        surfaces = (entry for entry in self if isinstance(entry.code.construction, Surface))
-        baseline, count = next(surfaces, None), 2 * self.top if count is None else count
-        return [
-            (place, entry)
-            for place, entry in enumerate(self, start=1)
-            if place <= count or entry.named or entry is baseline
-        ]
+        return shown_rows(self, (self.show or 2 * self.top) if count is None else count)
 
     def table(self, count: int | None = None) -> Table:
         """Return the rows of `shown`."""
+        shown = self.shown(count)
         header = ["place", "could be", "code", "n", "k", "weight", "per block", "95% interval"]
         header += ["per qubit", "method", "missed"]
-        rows = [_cells(place, entry) for place, entry in self.shown(count)]
+        rows = [_cells(place, entry) for place, entry in shown]
+        if self.noise is None:
+            header.append("bursts to")
+            for row, (_, entry) in zip(rows, shown, strict=True):
+                row.append(getattr(entry.noise.parts[0], "max_length", None))
         summary = (
             f"{len(rows):,} of {len(self):,} codes, by failure rate per {ORDERS[self.by]} under "
             f"ml. Seed {self.seed}."
         )
-        return Table(header, rows, [summary, *self._verdicts()])
+        entries = [entry for _, entry in shown]
+        return Table(header, rows, [summary, *self._verdicts(), *self._caveats(entries)])
 
     def to_dict(self) -> dict[str, Any]:
         """Return the settings and every entry, as `--json` prints them."""
         return vars(self) | {
             "entries": [entry.to_dict() for entry in self],
-            "noise": self.noise.to_dict(),
+            "noise": self.noise and self.noise.to_dict(),
             "rounds": self.rounds and self.rounds.to_dict(),
         }
 
     def __repr__(self) -> str:
-        return f"<Ranking of {len(self):,} codes, led by {self[0].name}>"
+        leader = f", led by {self[0].name}" if self else ""
+        return f"<Ranking of {len(self):,} codes{leader}>"
+
+    def _caveats(self, shown: Sequence[RankedCode]) -> Iterator[str]:
+        if any(entry.fresh for entry in shown):
+            yield "Places are the race's. Rates are from fresh shots, which had no part in it."
+        lucky = [entry for entry in shown if not entry.fresh and not entry.is_exact]
+        if lucky and len(self) > 1:
+            yield f"Not measured again, and so perhaps lucky: {_some(lucky)}."
+        if any(entry.mostly_misses for entry in shown):
+            yield f"! {MOSTLY_MISSES}."
 
     def _verdicts(self) -> Iterator[str]:
+        if not self.complete:
+            return
         firsts = [entry for entry in self if entry.places[0] == 1]
         if len(firsts) == 1:
             yield f"{self[0].name} is told apart from all others."
-        elif all(entry.interval[0] == entry.interval[1] for entry in firsts):
+        elif all(entry.is_exact for entry in firsts):
             yield f"{len(firsts):,} codes tie for the first place. The shortest comes first."
         else:
             at_limit = any(entry.shots >= self.max_shots for entry in firsts)
@@ -185,16 +221,24 @@ class Ranking(Tabular, Sequence[RankedCode]):
         ]
 
 
+def shown_rows(entries: Sequence[RankedCode], count: int) -> list[tuple[int, RankedCode]]:
+    baseline = next((entry for entry in entries if is_surface_code(entry.code)), None)
+    return [
+        (place, entry)
+        for place, entry in enumerate(entries, start=1)
+        if place <= count or entry.named or entry is baseline
+    ]
+
+
 def _cells(place: int, entry: RankedCode) -> list[object]:
     best, worst = entry.places
-    is_exact = entry.interval[0] == entry.interval[1]
     return [
         *(place, "-" if best == worst else f"{best} to {worst}"),
         *(entry.name, entry.code.n, entry.code.k, entry.check_weight),
-        *(f"{entry.rate:.3g}", "-" if is_exact else _interval_text(entry.interval)),
+        *(f"{entry.rate:.3g}", "-" if entry.is_exact else _interval_text(entry.interval)),
         f"{entry.rate_per_qubit:.3g}",
         entry.method + ", dropped" * entry.dropped,
-        f"{entry.missed_share:.0%}" if entry.missed_share else "-",
+        f"{entry.missed_share:.0%}" + " !" * entry.mostly_misses if entry.missed_share else "-",
     ]
 
 

@@ -32,3 +32,12 @@ def test_an_exact_zero_is_written_out_and_an_unseen_rate_shows_its_upper_limit(t
 def test_only_a_ranking_is_drawn():
     with pytest.raises(qcc.ArgumentError, match="rank_codes"):
         qcc.plot_ranking([])
+
+
+def test_a_rate_of_mostly_misses_is_ringed_and_the_legend_says_whose_it_is():
+    ranking = qcc.rank_codes(qcc.SingleBurst(0.1, 3), **CODES)
+    ranking = replace(ranking, entries=(ranking[0], replace(ranking[1], missed_share=0.9)))
+    figure = qcc.plot_ranking(ranking)
+    (ring,) = (line for line in figure.axes[0].lines if line.get_fillstyle() == "none")
+    assert ring.get_xydata().tolist() == [[ranking[1].rate, 1]]
+    assert "the decoder's" in figure.legends[0].get_texts()[-1].get_text()

@@ -4,6 +4,7 @@ import qcc_sim as qcc
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.ranking import estimate as module
 from qcc_sim.ranking.estimate import Estimate
+from qcc_sim.ranking.journal import Journal
 
 FEW_EVENTS = qcc.SingleBurst(0.01, 4) + qcc.Depolarizing(0.001)
 
@@ -14,7 +15,7 @@ def no_tables(monkeypatch):
 
 
 def refined(memory, precision, *, seed=1, effort=1):
-    estimate = Estimate(memory, seed=seed, effort=effort)
+    estimate = Estimate(memory, Journal(seed), effort=effort)
     while not estimate.is_within(precision):
         estimate.refine(2**16)
     return estimate
@@ -74,7 +75,7 @@ def test_a_table_takes_over_once_sampling_has_cost_as_much():
     ],
 )
 def test_only_one_burst_within_the_limit_proves_a_rate_of_zero(noise, rounds, is_proved):
-    estimate = Estimate(Memory.of("xzzx:25:6:2", noise, rounds), seed=1, effort=1)
+    estimate = Estimate(Memory.of("xzzx:25:6:2", noise, rounds), Journal(1), effort=1)
     estimate.refine(1000)
     assert (estimate.method == "proved") == (estimate.interval[1] == 0) == is_proved
 
@@ -86,7 +87,9 @@ def test_a_weak_search_shows_its_misses():
 
 
 def test_releasing_the_decoder_changes_no_count():
-    first, second = (Estimate(Memory.of("25,5", FEW_EVENTS), seed=1, effort=1) for _ in range(2))
+    first, second = (
+        Estimate(Memory.of("25,5", FEW_EVENTS), Journal(1), effort=1) for _ in range(2)
+    )
     for _ in range(3):
         first.refine(1000)
         second.refine(1000)

@@ -1,26 +1,8 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
+from coins import Coin
 
-from qcc_sim.ranking.estimate import Estimate
 from qcc_sim.ranking.race import Rules, race
-from qcc_sim.rates.intervals import binomial_interval
-
-
-class Coin(Estimate):
-    """A code that fails at a known rate."""
-
-    def __init__(self, truth, rng):
-        super().__init__(SimpleNamespace(code=SimpleNamespace(k=1), rounds=None), seed=0, effort=1)
-        self.truth, self.rng, self.failures = truth, rng, 0
-
-    def refine(self, most):
-        count = min(self.shots or 8, most)
-        self.shots += count
-        self.failures += int(self.rng.binomial(count, self.truth))
-        self.rate = self.failures / self.shots
-        self.interval = binomial_interval(self.failures, self.shots)
 
 
 def run(truths, seed, *, top=1, max_shots=10**7, kept=(), progress=None):

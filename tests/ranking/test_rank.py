@@ -213,6 +213,27 @@ def test_the_command_takes_rounds_that_follow_p_but_no_sweep(cli):
     assert "one value" in cli(*words, "--p", 0.02).stderr
 
 
+def test_the_command_gives_each_code_bursts_up_to_its_own_limit(cli):
+    words = ["rank", "--max-n", 13, "--max-k", 1, "--family", "catalog", "--p", 0.01]
+    words += ["--max-length", "limit", "--background", 0.001]
+    found = json.loads(cli(*words, "--json").stdout)
+    for name, limit in (("5,1", 1), ("13,1", 3)):
+        noise = qcc.SingleBurst(0.01, limit) + qcc.Depolarizing(0.001)
+        (rate,) = (entry["rate"] for entry in found["entries"] if entry["name"] == name)
+        assert rate == qcc.exact_failure_rate(name, noise, decoder="ml")
+    assert "noise of its own" in found["notices"][0] and "bursts to" in cli(*words).stdout
+    assert "limit is 0" in cli(*words, "surface:2").stderr
+
+
+def test_a_row_of_mostly_misses_is_said_to_be_the_decoders(small):
+    def with_misses(share):
+        return replace(small, entries=(replace(small[0], missed_share=share), *small[1:]))
+
+    assert "the decoder's, not the code's" in str(with_misses(0.6))
+    assert with_misses(0.6).to_dict()["entries"][0]["mostly_misses"]
+    assert "decoder's" not in str(with_misses(0.5))
+
+
 def test_fit_writes_a_channel_for_rank_and_the_bursts_alone_for_decode(cli):
     counts = {"00000": 9000, "00011": 100, "00110": 100, "01100": 100, "11000": 100, "00001": 300}
     Path("counts.json").write_text(json.dumps(counts))

@@ -1,6 +1,8 @@
 """`qcc-sim rank`: which code fails least under a given noise."""
 
 import json
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +12,7 @@ import qcc_sim as qcc
 from qcc_sim.cli.code_filters import MinN
 from qcc_sim.cli.experiment_options import Effort, NoiseFlags, Seed, with_noise_flags
 from qcc_sim.cli.options import Json, Overwrite, Workers
-from qcc_sim.cli.progress import show_step
+from qcc_sim.cli.progress import progress_bar
 from qcc_sim.files import check_figure_path
 
 
@@ -29,7 +31,8 @@ def command(
     family: Annotated[
         list[str] | None,
         typer.Option(
-            help="all (default), catalog, even, crc, sparse, surface or none. Repeatable."
+            help="all (default), catalog, even, crc, sparse, surface, none, or a form, as xzzx. "
+            "Repeatable."
         ),
     ] = None,
     noise: NoiseFlags,
@@ -46,6 +49,9 @@ def command(
     show: Annotated[
         int | None, typer.Option(min=1, help="How many codes to show.  [default: twice --top]")
     ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Keep the work in this file, and resume from it.")
+    ] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the rates: .png, .svg or .pdf.")] = None,
     as_json: Json = False,
     overwrite: Overwrite = False,
@@ -59,11 +65,11 @@ def command(
     Example:
       qcc-sim rank --max-n 30 --p 0.01 --max-length 5 --background 0.001 --plot ranking.png
     """
-    channel = noise.one_channel()
-    rounds = _rounds(noise, channel.parts[0].mean_p)
+    channel = _channel(noise)
+    rounds = _rounds(noise, _with_limit(noise, 1).parts[0].mean_p)
     if plot:
         check_figure_path(plot, overwrite=overwrite)
-    with show_step("Ranking") as progress:
+    with progress_bar("Ranking") as progress:
         ranking = qcc.rank_codes(
             channel,
             max_n=max_n,
@@ -81,12 +87,34 @@ def command(
             effort=effort,
             seed=seed,
             workers=workers,
+            show=show,
+            out=out,
             progress=progress,
         )
-    typer.echo(json.dumps(ranking.to_dict(), indent=2) if as_json else ranking.table(show))
+    typer.echo(json.dumps(ranking.to_dict(), indent=2) if as_json else ranking)
     if plot:
-        qcc.plot_ranking(ranking, plot, count=show, overwrite=overwrite)
+        qcc.plot_ranking(ranking, plot, overwrite=overwrite)
         typer.echo(f"Wrote {plot}", err=True)
+
+
+def _channel(noise: NoiseFlags) -> "qcc.Channel | Callable[[qcc.StabilizerCode], qcc.Channel]":
+    """Return the channel or, for `--max-length limit`, the channel of each code."""
+
+    def up_to_its_limit(code: "qcc.StabilizerCode") -> "qcc.Channel":
+        if not (limit := qcc.burst_limit(code).length):
+            raise qcc.ArgumentError("Its burst limit is 0.")
+        return _with_limit(noise, limit)
+
+    return up_to_its_limit if any(map(_is_limit, noise.max_length or ())) else noise.one_channel()
+
+
+def _with_limit(noise: NoiseFlags, limit: int) -> "qcc.Channel":
+    lengths = [str(limit) if _is_limit(length) else length for length in noise.max_length or ()]
+    return replace(noise, max_length=lengths).one_channel()
+
+
+def _is_limit(length: str) -> bool:
+    return length.strip().lower() == "limit"
 
 
 def _rounds(noise: NoiseFlags, p: float) -> "qcc.Rounds | None":
