@@ -1,13 +1,15 @@
 """The one way in which hot loops are compiled."""
 
 import contextlib
+import gc
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NoReturn, cast
 
 import numba
-from numba.core import event
+from numba.core import codegen, compiler, event
 from numba.core.types import unliteral
 
 from qcc_sim import progress
@@ -23,18 +25,23 @@ _WITHOUT_REFERENCE_COUNTS = (
 )
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
     """Compile a function with numba. It releases the GIL, so threads can run it side by side."""
     if numba.config.DISABLE_JIT:
         return _refuse_to_interpret
     with contextlib.suppress(RuntimeError):  # No folder can hold the cache.
-        compiled: Callable[..., Any] = numba.njit(function, cache=True, **_OPTIONS)
+        compiled: Callable[..., Any] = numba.njit(function, cache=True, **options, **_OPTIONS)
         cache: Any = getattr(compiled, "_cache", None)
         if hasattr(cache, "_cache_file") and hasattr(cache, "cache_path"):
             cache._cache_file = KernelFiles(Path(cache.cache_path), function)
             return compiled
     # numba's own cache can serve stale code, so without ours each process compiles for itself.
-    return cast("Callable[..., Any]", numba.njit(function, **_OPTIONS))
+    return cast("Callable[..., Any]", numba.njit(function, **options, **_OPTIONS))
+
+
+def borrowing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a kernel that allocates nothing. With many arrays, that is far quicker."""
+    return kernel(function, **_WITHOUT_REFERENCE_COUNTS)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -56,14 +63,58 @@ def called_step(function: Callable[..., Any]) -> Callable[..., Any]:
     return _borrowing(function)
 
 
-def _borrowing(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
+def _borrowing(function: Callable[..., Any], **options: object) -> Callable[..., Any]:
     without_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     options |= without_wrappers | _WITHOUT_REFERENCE_COUNTS
+    if all(hasattr(codegen.JITCodeLibrary, name) for name in _StepLibrary.REPLACED):
+        options["pipeline_class"] = _StepCompiler
     compiled = numba.njit(function, **options, **_OPTIONS)
     if template := getattr(compiled, "get_call_template", None):
         # Left alone, numba compiles a step anew for each constant that it is called with.
         compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     return cast("Callable[..., Any]", compiled)
+
+
+class _StepLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The code of a step, which is optimized and made into machine code only within a kernel.
+
+    numba would do both for each step, and again for each step that calls it.
+    """
+
+    REPLACED = "_optimize_final_module", "_finalize_final_module", "_finalized"
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self.finalize()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        """numba asks for this only to write to the machine code, of which there is none."""
+        return SimpleNamespace(set_env=lambda name, environment: None)
+
+
+class _StepCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _StepLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+@contextlib.contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """Compiling makes millions of lasting objects, which Python would scan again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _refuse_to_interpret(*arguments: Any, **options: Any) -> NoReturn:
@@ -90,6 +141,7 @@ class _CompilationNotice(event.Listener):  # type: ignore[misc]
                     "qcc_sim is compiling its kernels for this machine; later runs reuse them."
                 )
             self._outermost = started.data
+            self._shown.enter_context(_without_collecting_garbage())
             self._shown.enter_context(progress.step(f"Compiling {function.__name__.strip('_')}"))
 
     def on_end(self, ended: Any) -> None:
