@@ -60,12 +60,15 @@ from .noise.channel import Channel as Channel
 from .noise.depolarizing import Depolarizing as Depolarizing
 from .noise.description import read_channel as read_channel
 from .noise.description import write_channel as write_channel
+from .noise.erasure import Erasure as Erasure
 from .noise.gilbert_elliott import GilbertElliott as GilbertElliott
 from .noise.markov import MarkovDepolarizing as MarkovDepolarizing
+from .noise.patches import PatchBursts as PatchBursts
 from .noise.rounds import Rounds as Rounds
+from .noise.streaks import StreakBursts as StreakBursts
 from .own_circuits.literal import add_bursts as add_bursts
+from .own_circuits.placement import Placement as Placement
 from .own_circuits.sampler import burst_sampler as burst_sampler
-from .own_circuits.sinter_sampler import sinter_burst_sampler as sinter_burst_sampler
 from .plots.burst_counts import plot_counts as plot_counts
 from .plots.failure_rates import plot_results as plot_results
 from .plots.hardware_sweep import plot_sweep as plot_sweep
@@ -89,6 +92,7 @@ from .studies.monte_carlo import run_tasks as run_tasks
 from .studies.monte_carlo import simulate as simulate
 from .studies.sinter_plugin import sinter_decoders as sinter_decoders
 from .studies.sinter_plugin import sinter_task as sinter_task
+from .studies.sinter_sampler import sinter_burst_sampler as sinter_burst_sampler
 from .studies.study_file import Study as Study
 from .studies.study_file import load_study as load_study
 from .studies.task import Task as Task

@@ -1,5 +1,6 @@
 """The flags that describe noise and rounds, for the commands that take an experiment."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from inspect import get_annotations
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -10,8 +11,10 @@ from qcc_sim.cli.option_groups import option_group
 from qcc_sim.errors import ArgumentError
 
 if TYPE_CHECKING:
+    from qcc_sim.experiment import Experiment
     from qcc_sim.memory.experiment import Memory
     from qcc_sim.noise.channel import Channel
+    from qcc_sim.own_circuits.placement import Placement
 
 Point = TypeVar("Point")
 
@@ -29,8 +32,8 @@ Decoder = Annotated[
 Decoders = Annotated[
     Texts,
     _flag(
-        "trapping (default), trapping-separate, ml, ml-nondegenerate, bposd, tesseract, or one of "
-        "sinter's, as pymatching.*",
+        "trapping, trapping-separate, ml, ml-nondegenerate, bposd, tesseract, or one of sinter's, "
+        "as pymatching.*  [default: trapping; ml for circuits, patches, streaks and erasures]",
         "NAME",
     ),
 ]
@@ -44,7 +47,7 @@ Scheduler = Annotated[Text, _flag("Run on this Dask scheduler, not on local thre
 
 _CHANNEL_NAMES = (
     "single-burst (default), independent-bursts, depolarizing, gilbert-elliott, "
-    "markov-depolarizing.*"
+    "markov-depolarizing, patch-bursts, streak-bursts, erasure.*"
 )
 _NOISE_FILE = typer.Option(
     "--noise",
@@ -66,7 +69,12 @@ class ChannelFlags:
     lengths: Annotated[
         Texts, _flag("uniform (default), fixed, geometric, patterns, or weights as 4,2,1.*", "LAW")
     ] = None
-    decay: Annotated[Texts, _flag("Ratio of geometric lengths.*  [default: 0.5]", "RATIO")] = None
+    decay: Annotated[
+        Texts,
+        _flag(
+            "Ratio of geometric lengths, or of a patch's strengths.*  [default: 0.5, or 1]", "RATIO"
+        ),
+    ] = None
     bias: Annotated[Texts, _flag("Ratio of the Paulis.*  [default: 1:1:1]", "X:Y:Z")] = None
     density: Annotated[Texts, _flag("Hit rate inside a burst.*  [default: 0.75]")] = None
     wrap: Annotated[bool, typer.Option("--wrap", help="Let bursts wrap around.")] = False
@@ -75,6 +83,16 @@ class ChannelFlags:
     p_bad: Annotated[Texts, _flag("Gilbert-Elliott: hit rate when bad.*  [default: 0.75]")] = None
     p_good: Annotated[Texts, _flag("Gilbert-Elliott: hit rate when good.*  [default: 0]")] = None
     memory: Annotated[Texts, _flag("Markov: rate of repeating the neighbour's Pauli.*")] = None
+    radius: Annotated[Texts, _flag("Patches: their radius, in QUBIT_COORDS.*", "R")] = None
+    strength: Annotated[Texts, _flag("Patches: hit rate inside.*  [default: 0.75]")] = None
+    durations: Annotated[
+        Texts, _flag("Streaks: weights of lasting 1, 2, ... rounds, as 0:1:1.*", "WEIGHTS")
+    ] = None
+    on: Annotated[Texts, _flag("Streaks: records (default) or data.*", "WHAT")] = None
+    erased: Annotated[
+        bool,
+        typer.Option("--erased", help="Lose all that the channel covers, and tell the decoder."),
+    ] = False
     noise_file: Annotated[Texts, _NOISE_FILE] = None
     background: Annotated[Texts, _flag("Add depolarizing noise at this rate.*")] = None
 
@@ -88,6 +106,11 @@ class ChannelFlags:
             raise ArgumentError("Missing option '--p'. Give it, or a channel file with --noise.")
         if self.memory or self.recovery:
             table.setdefault("channel", "markov-depolarizing" if self.memory else "gilbert-elliott")
+        if self.radius or self.durations:
+            table.setdefault("channel", "patch-bursts" if self.radius else "streak-bursts")
+        if table.pop("erased", False):
+            table |= {"of": table["channel"]} if "channel" in table else {}
+            table["channel"] = "erasure"
         if background:
             return [{"parts": [files or table, {"channel": "depolarizing", "p": background}]}]
         return [files or table]
@@ -123,13 +146,18 @@ class NoiseFlags(ChannelFlags):
         count = table.pop("rounds", None)
         return table | {"count": count} if count else None
 
-    def experiments(self, codes: list[str]) -> "list[Memory]":
+    def experiments(self, sources: "Sequence[str | Placement]") -> "list[Experiment]":
         from qcc_sim.studies.sweep import experiments
 
-        return list(experiments(codes, self.channel_tables(), [self.rounds_table()]))
+        return list(experiments(sources, self.channel_tables(), [self.rounds_table()]))
 
     def experiment(self, code: str) -> "Memory":
-        return _only(self.experiments([code]))
+        from qcc_sim.memory.experiment import Memory
+
+        found = _only(self.experiments([code]))
+        if isinstance(found, Memory):
+            return found
+        return Memory.of(code, found.noise, getattr(found, "rounds", None))  # Raises the reason.
 
 
 def _given(flags: ChannelFlags, group: type) -> dict[str, Any]:

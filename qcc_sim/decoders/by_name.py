@@ -6,19 +6,28 @@ from typing import Any
 
 from qcc_sim.arguments import checked_effort, choice, quoted
 from qcc_sim.codes.notation import CodeLike, load_code
+from qcc_sim.decoders.corrections_as_flips import as_flips, nearest_memory
 from qcc_sim.decoders.decoder import Decoder, PauliDecoder
-from qcc_sim.decoders.from_sinter import SINTER_NAMES, compile_sinter_decoder, sinter_decoder
+from qcc_sim.decoders.from_sinter import (
+    SINTER_NAMES,
+    compile_sinter_decoder,
+    model_for,
+    sinter_decoder,
+)
 from qcc_sim.decoders.maximum_likelihood import MaximumLikelihoodDecoder, method_for
 from qcc_sim.decoders.outside import FlipDecoder, OwnDecoder, name_of
 from qcc_sim.decoders.rounds.trusted_rounds import MultiRoundDecoder
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
 from qcc_sim.errors import ArgumentError
+from qcc_sim.experiment import Experiment, stim_model_of
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.stim_circuit import check_circuit_size
+from qcc_sim.model.error_model import NotMatchable
 from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.rounds import RoundsLike
+from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 OUR_DECODERS = ("trapping", "trapping-separate", "ml", "ml-nondegenerate")
 
@@ -41,6 +50,21 @@ def decoder_name(decoder: DecoderLike) -> str:
     return name_of(decoder)
 
 
+def default_decoder(experiment: Experiment) -> str:
+    return "trapping" if isinstance(experiment, Memory) else "ml"
+
+
+def default_rivals(experiment: Experiment) -> list[str]:
+    """Return the decoders that `compare` runs unless told otherwise."""
+    if isinstance(experiment, Memory):
+        return ["ml", "ml-nondegenerate", "trapping"]
+    try:
+        stim_model_of(experiment, decomposed=True)
+    except NotMatchable:
+        return ["ml", "bposd"]
+    return ["ml", "pymatching-correlated"]
+
+
 def make_decoder(
     decoder: DecoderLike,
     code: CodeLike,
@@ -59,52 +83,57 @@ def make_decoder(
     return made
 
 
-def decoder_for(memory: Memory, decoder: DecoderLike, effort: float = 1) -> AnyDecoder:
+def decoder_for(experiment: Experiment, decoder: DecoderLike, effort: float = 1) -> AnyDecoder:
     """Build a named decoder for an experiment, or adapt an object to it."""
     name, effort = decoder_name(decoder), checked_effort(effort)
-    if isinstance(decoder, str):
-        if name in OUR_DECODERS:
-            return _our_decoder(memory, name, effort)
+    if isinstance(decoder, str) and name in SINTER_NAMES:
         decoder = sinter_decoder(name)
-    if isinstance(decoder, PauliDecoder):
-        same_checks = (decoder.code.n, decoder.code.checks) == (memory.code.n, memory.code.checks)
-        if not same_checks or decoder.detector_count != memory.detector_count:
-            raise ArgumentError(
-                f"{decoder!r} was built for other stabilizers or another number of rounds than "
-                f"this experiment on {memory.code.name}."
-            )
-        return decoder
-    if hasattr(decoder, "decode"):
-        return OwnDecoder(memory, decoder)
+    elif _corrects(experiment, decoder):
+        if isinstance(experiment, Memory):
+            return _pauli_decoder(experiment, decoder, effort)
+        memory = nearest_memory(experiment, name)
+        return as_flips(experiment, _pauli_decoder(memory, decoder, effort))
+    elif isinstance(decoder, str) and not isinstance(experiment, Memory):
+        return _circuit_decoder(experiment, name, effort)
     if hasattr(decoder, "decode_batch"):
-        return FlipDecoder(memory, name, decoder.decode_batch)
-    return FlipDecoder(memory, name, compile_sinter_decoder(memory, name, decoder))
+        return FlipDecoder(experiment, name, decoder.decode_batch)
+    model = model_for(experiment, name, decoder)
+    return FlipDecoder(experiment, name, compile_sinter_decoder(model, name, decoder))
 
 
-def check_decoder(memory: Memory, decoder: DecoderLike) -> None:
+def check_decoder(experiment: Experiment, decoder: DecoderLike) -> None:
     """Refuse a decoder that cannot serve, without the wait that building it could take."""
     name = decoder_name(decoder)
     if isinstance(decoder, str) and name in SINTER_NAMES:
         sinter_decoder(name)
-        check_circuit_size(memory)
-    elif isinstance(decoder, PauliDecoder):
-        decoder_for(memory, decoder)
-    elif name == "trapping-separate" and (memory.rounds or not memory.code.is_css):
-        decoder_for(memory, decoder)  # Raises the reason.
+        if isinstance(experiment, Memory):
+            check_circuit_size(experiment)
+    elif _corrects(experiment, decoder):
+        memory = experiment if isinstance(experiment, Memory) else nearest_memory(experiment, name)
+        is_unfit = name == "trapping-separate" and (memory.rounds or not memory.code.is_css)
+        if is_unfit or isinstance(decoder, PauliDecoder):
+            _pauli_decoder(memory, decoder, 1)  # Raises the reason.
 
 
-def search_effort(memory: Memory, decoder: DecoderLike, effort: float) -> float | None:
+def search_effort(experiment: Experiment, decoder: DecoderLike, effort: float) -> float | None:
     """Return the effort with which a decoder would search, or None, without building it."""
     if not isinstance(decoder, str):
         return decoder.effort if isinstance(decoder, PauliDecoder) else None
-    name = decoder_name(decoder)
-    searches = name.startswith("ml") and method_for(memory, degenerate=name == "ml") == "search"
-    return effort if searches else None
+    if not (name := decoder_name(decoder)).startswith("ml"):
+        return None
+    if (
+        isinstance(experiment, Memory)
+        and method_for(experiment, degenerate=name == "ml") != "search"
+    ):
+        return None
+    return effort
 
 
-def suggest_ml(experiments: Iterable[tuple[Memory, Iterable[DecoderLike]]]) -> None:
+def suggest_ml(experiments: Iterable[tuple[Experiment, Iterable[DecoderLike]]]) -> None:
     """Say, once, if trapping alone decodes noise that is more than one burst."""
     for memory, decoders in experiments:
+        if not isinstance(memory, Memory):
+            continue
         names = {decoder_name(decoder).partition("-")[0] for decoder in decoders}
         parts = [part for part in memory.noise.parts if part.firing_probability(memory.code.n)]
         is_one_burst = len(parts) <= 1 and all(isinstance(part, SingleBurst) for part in parts)
@@ -121,6 +150,36 @@ def announce_note(decoder: AnyDecoder) -> None:
     """Log how a decoder falls short of its name, where no result will carry that."""
     if decoder.note:
         logging.getLogger("qcc_sim").warning("The decoder %s is %s.", decoder.name, decoder.note)
+
+
+def _corrects(experiment: Experiment, decoder: DecoderLike) -> bool:
+    """Tell whether a decoder finds a correction on the qubits of a code."""
+    if isinstance(experiment, Memory):
+        return isinstance(decoder, str) or hasattr(decoder, "decode")
+    if isinstance(decoder, str):
+        return decoder_name(decoder).startswith("trapping")
+    only_one_shot = hasattr(decoder, "decode") and not hasattr(decoder, "decode_batch")
+    return isinstance(decoder, PauliDecoder) or only_one_shot
+
+
+def _pauli_decoder(memory: Memory, decoder: DecoderLike, effort: float) -> PauliDecoder:
+    if isinstance(decoder, str):
+        return _our_decoder(memory, decoder_name(decoder), effort)
+    if not isinstance(decoder, PauliDecoder):
+        return OwnDecoder(memory, decoder)
+    same_checks = (decoder.code.n, decoder.code.checks) == (memory.code.n, memory.code.checks)
+    if not same_checks or decoder.detector_count != memory.detector_count:
+        raise ArgumentError(
+            f"{decoder!r} was built for other stabilizers or another number of rounds than "
+            f"this experiment on {memory.code.name}."
+        )
+    return decoder
+
+
+def _circuit_decoder(experiment: CircuitExperiment, name: str, effort: float) -> FlipDecoder:
+    rival = default_rivals(experiment)[-1]
+    note = f"{rival} on the channel's mean rates"
+    return FlipDecoder(experiment, name, decoder_for(experiment, rival).decode_batch, note)
 
 
 def _our_decoder(memory: Memory, name: str, effort: float) -> PauliDecoder:

@@ -12,11 +12,10 @@ import numpy as np
 import stim
 
 from qcc_sim.algebra.packing import Bytes
-from qcc_sim.errors import ArgumentError, MissingExtraError, QccError
+from qcc_sim.errors import MissingExtraError
+from qcc_sim.experiment import Experiment, stim_model_of
 from qcc_sim.extras import import_extra
-from qcc_sim.memory.experiment import Memory
-from qcc_sim.memory.matching_model import matching_model
-from qcc_sim.memory.stim_circuit import error_model
+from qcc_sim.model.error_model import NotMatchable
 
 # sinter's built-in decoders, and the package that each imports.
 _BUILT_IN = {
@@ -54,9 +53,20 @@ def needs_decomposition(decoder: object) -> bool:
     return isinstance(decoder, tuple(map(type, matchers)))
 
 
-def compile_sinter_decoder(memory: Memory, name: str, decoder: Any) -> Callable[[Bytes], Any]:
+def model_for(experiment: Experiment, name: str, decoder: object) -> stim.DetectorErrorModel:
+    try:
+        return stim_model_of(experiment, decomposed=needs_decomposition(decoder))
+    except NotMatchable as error:
+        raise NotMatchable(
+            f"{name} matches pairs of detectors, and the errors of {experiment.name} under this "
+            "noise do not split into such pairs. Use ml, bposd or tesseract."
+        ) from error
+
+
+def compile_sinter_decoder(
+    model: stim.DetectorErrorModel, name: str, decoder: Any
+) -> Callable[[Bytes], Any]:
     """Give a sinter decoder its error model, and return its batch function."""
-    model = _model_for(memory, name, decoder)
     try:
         compiled = decoder.compile_decoder_for_dem(dem=model)
     except (NotImplementedError, AttributeError):
@@ -71,22 +81,6 @@ def compile_sinter_decoder(memory: Memory, name: str, decoder: Any) -> Callable[
             stacklevel=2,
         )
     return lambda rows: compiled.decode_shots_bit_packed(bit_packed_detection_event_data=rows)
-
-
-def _model_for(memory: Memory, name: str, decoder: object) -> stim.DetectorErrorModel:
-    decomposed = needs_decomposition(decoder)
-    try:
-        return matching_model(memory) if decomposed else error_model(memory)
-    except QccError:
-        raise
-    except ValueError as error:
-        cause = str(error).partition("\n")[0]
-        if decomposed and "symptoms" in cause:
-            raise ArgumentError(
-                f"{name} matches pairs of detectors, and the errors of {memory.code.name} under "
-                "this noise do not split into such pairs. Use ml, bposd or tesseract."
-            ) from error
-        raise ArgumentError(f"Stim has no error model for this noise: {cause}") from error
 
 
 def _holds_a_matcher(compiled: object) -> bool:

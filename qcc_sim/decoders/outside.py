@@ -16,6 +16,7 @@ from qcc_sim.algebra.packing import Bytes, Words
 from qcc_sim.decoders.bit_order import padded_at_wrong_end, warn_of_bit_order
 from qcc_sim.decoders.decoder import Decoder, PauliDecoder
 from qcc_sim.errors import ArgumentError
+from qcc_sim.experiment import Experiment
 from qcc_sim.memory.experiment import Memory
 
 BatchFunction = Callable[[Bytes], Any]
@@ -39,14 +40,15 @@ class OwnDecoder(PauliDecoder):
 class FlipDecoder:
     """Runs a decoder that predicts observable flips, once for each distinct syndrome of a batch."""
 
-    note = ""
-
-    def __init__(self, memory: Memory, name: str, decode: BatchFunction) -> None:
-        self.name, self._memory, self._decode, self._lock = name, memory, decode, threading.Lock()
+    def __init__(
+        self, experiment: Experiment, name: str, decode: BatchFunction, note: str = ""
+    ) -> None:
+        self.name, self.note, self._decode, self._lock = name, note, decode, threading.Lock()
+        self._detectors, self._observables = experiment.detector_count, experiment.observable_count
 
     def decode_batch(self, syndromes: Bytes) -> Bytes:
-        distinct, inverse = _distinct(syndromes, self._memory.detector_count)
-        shape = len(distinct), packing.byte_count(2 * self._memory.code.k)
+        distinct, inverse = _distinct(syndromes, self._detectors)
+        shape = len(distinct), packing.byte_count(self._observables)
         with self._lock:
             flips = np.asarray(self._decode(distinct) if len(distinct) else np.zeros(shape, "u1"))
         if flips.dtype != np.uint8 or flips.shape != shape:
@@ -54,7 +56,7 @@ class FlipDecoder:
                 f"The decoder {self.name} must return bit-packed flips, as uint8 of shape {shape}, "
                 f"not {flips.dtype} of shape {flips.shape}."
             )
-        if padded_at_wrong_end(flips, 2 * self._memory.code.k):
+        if padded_at_wrong_end(flips, self._observables):
             warn_of_bit_order(f"The flips of the decoder {self.name}")
         return flips[inverse]
 

@@ -2,24 +2,20 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import stim
 
-from qcc_sim.arguments import quoted, whole_number
+from qcc_sim.arguments import whole_number
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
-from qcc_sim.errors import ArgumentError
 from qcc_sim.memory.gate_faults import GateFaults
 from qcc_sim.memory.gate_ordering import ordered_round
-from qcc_sim.noise.channel import BasicChannel, Channel
-from qcc_sim.noise.description import channel_from_dict
+from qcc_sim.noise.channel import BasicChannel, Channel, check_channel
 from qcc_sim.noise.rounds import Rounds, RoundsLike, to_rounds
-
-MAX_DETECTORS = 2**22
+from qcc_sim.own_circuits.soundness import MAX_DETECTORS
 
 
 @dataclass(frozen=True)
@@ -37,10 +33,7 @@ class Memory:
     @classmethod
     def of(cls, code: CodeLike, noise: Channel, rounds: RoundsLike = None) -> "Memory":
         """Check that the parts fit together."""
-        if not isinstance(noise, Channel):
-            raise ArgumentError(
-                f"noise must be a channel, such as SingleBurst(0.1, 4), not {quoted(noise)}."
-            )
+        check_channel(noise)
         memory = cls(load_code(code), noise, to_rounds(rounds))
         for part in noise.parts:
             part.check_fits(memory.code.n)
@@ -49,14 +42,21 @@ class Memory:
         whole_number("The number of detectors", memory.detector_count, maximum=MAX_DETECTORS)
         return memory
 
-    @classmethod
-    def from_dict(cls, parameters: Mapping[str, Any]) -> "Memory":
-        noise = channel_from_dict(parameters["noise"])
-        return cls.of(parameters["code"], noise, to_rounds(parameters["rounds"]))
-
     def to_dict(self) -> dict[str, Any]:
-        rounds = self.rounds.to_dict() if self.rounds else None
-        return {"code": self.code.spec, "noise": self.noise.to_dict(), "rounds": rounds}
+        return memory_dict(self.code, self.noise, self.rounds)
+
+    @property
+    def name(self) -> str:
+        return self.code.name
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What a result records of all but the channel."""
+        return code_parameters(self.code, self.rounds)
+
+    @property
+    def observable_count(self) -> int:
+        return 2 * self.code.k
 
     @property
     def check_count(self) -> int:
@@ -94,3 +94,15 @@ class Memory:
         operators = [hex(vector) for vector in self.code.checks + self.code.logicals]
         content = self.to_dict() | {"code": operators, "gates": str(self.extraction)}
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def memory_dict(code: StabilizerCode, noise: Channel, rounds: Rounds | None) -> dict[str, Any]:
+    return {"code": code.spec, "noise": noise.to_dict(), "rounds": rounds and rounds.to_dict()}
+
+
+def code_parameters(code: StabilizerCode, rounds: Rounds | None) -> dict[str, Any]:
+    described = {"code": code.name, "spec": code.spec, "n": code.n, "k": code.k}
+    return described | {
+        "rounds": rounds and rounds.count,
+        "round_noise": rounds and rounds.to_dict(),
+    }

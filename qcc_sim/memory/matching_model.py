@@ -6,26 +6,32 @@ errors of a CSS code are first split into their X parts and their Z parts.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 
 import stim
 
 from qcc_sim.algebra import gf2, gf4
+from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.stim_circuit import error_model
 
 Part = tuple[tuple[int, ...], int]  # Detectors in ascending order, and a mask of observables.
+ModelMaker = Callable[..., stim.DetectorErrorModel]  # Takes the flag `decomposed`.
 
 _MOST_DETECTORS = 16  # The search for edges is exponential in them.
 
 
 def matching_model(memory: Memory) -> stim.DetectorErrorModel:
     """Return a decomposed model, or raise Stim's ValueError if there is none."""
-    code = memory.code
+    return split_for_matching(memory.code, partial(error_model, memory))
+
+
+def split_for_matching(code: StabilizerCode, model_of: ModelMaker) -> stim.DetectorErrorModel:
+    """Do the same for any noise on a memory of this code."""
     is_css = not any(all(gf4.planes(operator)) for operator in code.checks + code.logicals)
-    model = _split_by_type(memory) if is_css else None
-    return _without_unseen_parts(error_model(memory, decomposed=True)) if model is None else model
+    model = _split_by_type(code, model_of(decomposed=False)) if is_css else None
+    return _without_unseen_parts(model_of(decomposed=True)) if model is None else model
 
 
 def _without_unseen_parts(model: stim.DetectorErrorModel) -> stim.DetectorErrorModel:
@@ -41,10 +47,12 @@ def _without_unseen_parts(model: stim.DetectorErrorModel) -> stim.DetectorErrorM
     return stim.DetectorErrorModel("\n".join([*lines, last]))
 
 
-def _split_by_type(memory: Memory) -> stim.DetectorErrorModel | None:
-    lines = str(error_model(memory).flattened()).splitlines()
+def _split_by_type(
+    code: StabilizerCode, model: stim.DetectorErrorModel
+) -> stim.DetectorErrorModel | None:
+    lines = str(model.flattened()).splitlines()
     errors = [line.split() for line in lines if line.startswith("error")]
-    parts = [_x_and_z_parts(memory, targets) for _, *targets in errors]
+    parts = [_x_and_z_parts(code, targets) for _, *targets in errors]
     edges = _Edges(part for pair in parts for part in pair)
     lines = [line for line in lines if not line.startswith("error")]
     for (head, *_), pair in zip(errors, parts, strict=True):
@@ -53,19 +61,18 @@ def _split_by_type(memory: Memory) -> stim.DetectorErrorModel | None:
             return None
         if pieces := [_spelled(edge) for split in splits for edge in split or ()]:
             lines.append(f"{head} {' ^ '.join(pieces)}")
-    lines.append(f"logical_observable L{2 * memory.code.k - 1}")
+    lines.append(f"logical_observable L{2 * code.k - 1}")
     return stim.DetectorErrorModel("\n".join(lines))
 
 
-def _x_and_z_parts(memory: Memory, targets: list[str]) -> list[Part]:
+def _x_and_z_parts(code: StabilizerCode, targets: list[str]) -> list[Part]:
     """Return those parts of an error that a detector sees."""
-    code = memory.code
     detectors: dict[bool, list[int]] = defaultdict(list)
     observables: dict[bool, int] = defaultdict(int)
     for target in targets:
         index = int(target[1:])
         if target[0] == "D":
-            detectors[_is_z(code.checks[index % memory.check_count])].append(index)
+            detectors[_is_z(code.checks[index % len(code.checks)])].append(index)
         else:
             observables[_is_z(code.logicals[index])] |= 1 << index
     return [(tuple(seen), observables[kind]) for kind, seen in detectors.items()]

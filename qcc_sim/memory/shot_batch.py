@@ -14,27 +14,21 @@ from qcc_sim.jit import kernel
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.fault_sources import Faults, Flips, syndrome_map
 from qcc_sim.memory.true_history import TrueHistory, true_history
+from qcc_sim.model.stream import Batch
 
 # Marking shots in a bitmap beats sorting them, unless the map is nearly empty.
 _MOST_SHOTS_FOR_A_MARK = 512
 
 
 @dataclass(frozen=True)
-class Shots:
-    """`count` shots. Row i of the arrays belongs to shot `indices[i]`; the others are *quiet*.
+class Shots(Batch):
+    """Shots of a memory. Their `errors` are the Paulis left on the data, in the layout of `gf4`.
 
     Attributes:
-        errors: The Pauli error that the data are left with, in the layout of `gf4`.
-        detectors: The detectors, packed as Stim packs them.
-        faults: With noisy rounds, what happened, if the engine knows. Their shots start at `first`.
+        faults: With noisy rounds, what happened in the whole chunk, if the engine knows.
     """
 
-    count: int
-    indices: Integers
-    errors: Words
-    detectors: Words
     faults: Sequence[Faults] = ()
-    first: int = 0
 
     @classmethod
     def from_faults(cls, memory: Memory, count: int, faults: Sequence[Faults]) -> "Shots":
@@ -48,16 +42,7 @@ class Shots:
         data = _summed(errors, rows[: len(errors)], len(indices), 2 * memory.code.n, block_bits=0)
         bits, checks = memory.detector_count, memory.check_count
         events = _summed(detectors, rows[len(errors) :], len(indices), bits, block_bits=checks)
-        return cls(count, indices, data, events, faults)
-
-    def between(self, start: int, stop: int) -> "Shots":
-        """Return the shots from `start` up to `stop`, numbered from 0."""
-        if (start, stop) == (0, self.count):
-            return self
-        rows = slice(*np.searchsorted(self.indices, (start, stop)))
-        indices = self.indices[rows] - start
-        errors, detectors = self.errors[rows], self.detectors[rows]
-        return Shots(stop - start, indices, errors, detectors, self.faults, self.first + start)
+        return cls(count, indices, data, events, faults=faults)
 
     def history(self, memory: Memory, rows: Integers) -> TrueHistory:
         """Return the events behind some rows, which ascend."""

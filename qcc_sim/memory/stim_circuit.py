@@ -1,7 +1,9 @@
 """A memory experiment as a self-contained Stim circuit."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import stim
 
@@ -13,8 +15,11 @@ from qcc_sim.errors import TooLargeError
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.gate_faults import layers
 from qcc_sim.noise.chain import MAX_CHAIN_LINES
-from qcc_sim.noise.channel import BasicChannel, Channel
+from qcc_sim.noise.channel import Channel
+from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.rounds import Rounds, RoundsLike
+from qcc_sim.own_circuits.noisy_line import NoisyLine, instruction
+from qcc_sim.own_circuits.records import IDEAL
 
 TAG_PREFIX = "qcc_sim:"
 
@@ -38,8 +43,13 @@ def memory_circuit(code: CodeLike, noise: Channel, *, rounds: RoundsLike = None)
     return stim.Circuit(memory_text(Memory.of(code, noise, rounds)))
 
 
-def memory_text(memory: Memory) -> str:
-    """Return the circuit as text at full precision, where `str(circuit)` keeps six digits."""
+def memory_text(memory: Memory, *, bare: bool = False) -> str:
+    """Return the circuit as text at full precision, where `str(circuit)` keeps six digits.
+
+    A `bare` one has no tag that records it, and an I[burst] wherever its channel would strike.
+    """
+    memory = replace(memory, noise=Depolarizing(0)) if bare else memory
+    ideal = f"MPP[{IDEAL}]" if bare else "MPP"
     check_circuit_size(memory)
     code, checks = memory.code, memory.check_count
     # Ancillas come right after the data, and only noisy rounds need them.
@@ -50,16 +60,23 @@ def memory_text(memory: Memory) -> str:
     references = [f"{pauli}{first_reference + j}" for pauli in "XZ" for j in range(code.k)]
     pairs = (f"{_product(op)}*{ref}" for op, ref in zip(code.logicals, references, strict=True))
     observables = [
-        f"MPP {' '.join(pairs)}",
+        f"{ideal} {' '.join(pairs)}",
         *(f"OBSERVABLE_INCLUDE({j}) rec[{j - 2 * code.k}]" for j in range(2 * code.k)),
     ]
-    ideal_round = f"MPP {' '.join(map(_product, code.checks))}"
+    ideal_round = f"{ideal} {' '.join(map(_product, code.checks))}"
     detectors = [f"DETECTOR({i}, 0) rec[{i - checks}] rec[{i - 2 * checks}]" for i in range(checks)]
-    body = [*data.lines(), "TICK"]
+    request = instruction("I[burst]", range(code.n))
+    body = [request] if bare else [*data.lines(), "TICK"]
     if memory.rounds:
-        body += [*_noisy_round(memory, memory.rounds, readout), *detectors]
+        measuring = list(_noisy_round(memory, memory.rounds, readout))
+        if bare:  # After the ancillas' reset, so that a patch reaches them too.
+            ready = measuring.index("TICK") if memory.extraction else 1
+            body = [*measuring[:ready], request, *measuring[ready:], *detectors]
+        else:
+            body += [*measuring, *detectors]
         body = [f"REPEAT {memory.rounds.count} {{", *body, "SHIFT_COORDS(0, 1)", "TICK", "}"]
-    closing = [ideal_round, detectors[0].replace("(", f"{_tag(memory)}(", 1), *detectors[1:]]
+    tag = "" if bare else _tag(memory.to_dict())
+    closing = [ideal_round, detectors[0].replace("(", f"{tag}(", 1), *detectors[1:]]
     return "\n".join([*observables, ideal_round, "TICK", *body, *closing, *observables, ""])
 
 
@@ -83,53 +100,28 @@ def check_circuit_size(memory: Memory) -> None:
         )
 
 
-def placeholder_text(memory: Memory) -> str:
+def placeholder_text(parameters: Mapping[str, Any]) -> str:
     """Return the circuit that only names an experiment, for our sampler in sinter."""
-    return f"X_ERROR(0.5) 0\nM 0 1\nOBSERVABLE_INCLUDE(0) rec[-2]\nDETECTOR{_tag(memory)} rec[-1]\n"
+    tag = _tag(parameters)
+    return f"X_ERROR(0.5) 0\nM 0 1\nOBSERVABLE_INCLUDE(0) rec[-2]\nDETECTOR{tag} rec[-1]\n"
 
 
-def _tag(memory: Memory) -> str:
+def _tag(parameters: Mapping[str, Any]) -> str:
     """Return the Stim tag, with its brackets, that records an experiment."""
-    text = json.dumps(memory.to_dict(), separators=(",", ":"))
+    text = json.dumps(parameters, separators=(",", ":"))
     text = text.replace("^", "**")  # To tools that scan an error model, ^ means decomposed.
     return "[" + TAG_PREFIX + text.replace("\\", r"\B").replace("]", r"\C") + "]"
-
-
-class NoisyLine:
-    """Channels on a line of qubits.
-
-    A burst that lasts leaves its later rounds in noiseless storage qubits, one for each X and Z
-    of each round to come. Each round empties the nearest store onto the line.
-    """
-
-    def __init__(
-        self, parts: Sequence[BasicChannel], qubits: Sequence[int], first_free: int
-    ) -> None:
-        self._parts, self._qubits = parts, qubits
-        width = 2 * len(qubits)
-        self.end = first_free + width * (max((p.rounds_lasted for p in parts), default=1) - 1)
-        self._stores = [range(at, at + width) for at in range(first_free, self.end, width)]
-
-    def lines(self) -> Iterator[str]:
-        for nearest in self._stores[:1]:
-            yield _line("CX", _interleaved(nearest[0::2], self._qubits))
-            yield _line("CZ", _interleaved(nearest[1::2], self._qubits))
-            yield _line("R", nearest)
-        for nearer, farther in zip(self._stores, self._stores[1:], strict=False):
-            yield _line("SWAP", _interleaved(nearer, farther))
-        targets = [[f"{pauli}{qubit}" for qubit in self._qubits for pauli in "XZ"]]
-        targets += [[f"X{qubit}" for qubit in store] for store in self._stores]
-        for part in self._parts:
-            yield from part.stim_lines(len(self._qubits), targets)
 
 
 def _noisy_round(memory: Memory, rounds: Rounds, readout: NoisyLine) -> Iterator[str]:
     code = memory.code
     if (circuit := memory.extraction) is None:
         # Each record is the stabilizer times an ancilla's X, which a Z on the ancilla flips.
-        yield _line("RX", range(code.n, code.n + memory.check_count))
+        yield instruction("RX", range(code.n, code.n + memory.check_count))
         yield from readout.lines()
-        yield _line("MPP", (f"{_product(s)}*X{code.n + i}" for i, s in enumerate(code.checks)))
+        yield instruction(
+            "MPP", (f"{_product(s)}*X{code.n + i}" for i, s in enumerate(code.checks))
+        )
         return
     for number, layer in enumerate(layers(circuit)):
         if number:
@@ -138,7 +130,7 @@ def _noisy_round(memory: Memory, rounds: Rounds, readout: NoisyLine) -> Iterator
             yield from readout.lines()
         if layer.reset:
             # RX alone leaves an old X in Stim's frame, which would spread as a whole stabilizer.
-            yield _line("R", layer.reset)
+            yield instruction("R", layer.reset)
         yield from _noise("Z_ERROR", rounds.gate_noise, layer.measured)
         yield str(layer.circuit)
         yield from _noise("Z_ERROR", rounds.reset_noise, layer.reset)
@@ -147,15 +139,7 @@ def _noisy_round(memory: Memory, rounds: Rounds, readout: NoisyLine) -> Iterator
 
 
 def _noise(name: str, p: float | None, qubits: Sequence[int]) -> list[str]:
-    return [_line(f"{name}({p!r})", qubits)] if p and qubits else []
-
-
-def _line(name: str, targets: Iterable[object]) -> str:
-    return f"{name} {' '.join(map(str, targets))}"
-
-
-def _interleaved(first: Iterable[int], second: Iterable[int]) -> list[int]:
-    return [qubit for pair in zip(first, second, strict=True) for qubit in pair]
+    return [instruction(f"{name}({p!r})", qubits)] if p and qubits else []
 
 
 def _product(pauli: int) -> str:

@@ -9,9 +9,14 @@ from typing import Any
 
 import stim
 
+from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.codes.notation import load_code
 from qcc_sim.errors import ArgumentError, FormatError
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.stim_circuit import TAG_PREFIX, error_model
+from qcc_sim.noise.channel import Channel
+from qcc_sim.noise.description import channel_from_dict
+from qcc_sim.noise.rounds import Rounds, to_rounds
 
 # Stim rounds probabilities to six digits whenever a circuit becomes text or is pickled.
 _TOLERANCE = 1e-3
@@ -19,12 +24,14 @@ _TOLERANCE = 1e-3
 Symptom = frozenset[int]  # Detector i is i, and observable j is ~j.
 
 
-def tagged_memory(instructions: Iterable[Any]) -> Memory:
-    """Return the experiment that the tag in a circuit or an error model records."""
+def tagged_memory(instructions: Iterable[Any]) -> tuple[StabilizerCode, Channel, Rounds | None]:
+    """Return the code, noise and rounds that the tag in a circuit or an error model records."""
     for instruction in instructions:
         if (text := getattr(instruction, "tag", "")).startswith(TAG_PREFIX):
             try:
-                return Memory.from_dict(json.loads(text.removeprefix(TAG_PREFIX)))
+                given = json.loads(text.removeprefix(TAG_PREFIX))
+                noise, rounds = channel_from_dict(given["noise"]), to_rounds(given["rounds"])
+                return load_code(given["code"]), noise, rounds
             except (json.JSONDecodeError, KeyError, TypeError) as error:
                 raise FormatError(f"The circuit's qcc_sim tag is damaged: {error!r}.") from error
     raise ArgumentError(

@@ -178,6 +178,13 @@ class ChannelSum(Channel):
         return " + ".join(map(repr, self.parts))
 
 
+def check_channel(noise: object) -> None:
+    if not isinstance(noise, Channel):
+        raise ArgumentError(
+            f"noise must be a channel, such as SingleBurst(0.1, 4), not {quoted(noise)}."
+        )
+
+
 def checked_weights(name: str, values: object) -> tuple[float, ...]:
     """Return non-negative weights, given as numbers or as text such as "1:1:10"."""
     items = re.split(r"\s*[:,;]\s*|\s+", values.strip()) if isinstance(values, str) else values

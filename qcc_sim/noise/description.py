@@ -13,8 +13,11 @@ from qcc_sim.files import PathLike, read_text, write_file
 from qcc_sim.noise.bursts import IndependentBursts, SingleBurst
 from qcc_sim.noise.channel import BasicChannel, Channel, ChannelSum
 from qcc_sim.noise.depolarizing import Depolarizing
+from qcc_sim.noise.erasure import Erasure
 from qcc_sim.noise.gilbert_elliott import GilbertElliott
 from qcc_sim.noise.markov import MarkovDepolarizing
+from qcc_sim.noise.patches import PatchBursts
+from qcc_sim.noise.streaks import StreakBursts
 
 _CHANNELS: dict[str, type[BasicChannel]] = {
     SingleBurst.kind: SingleBurst,
@@ -22,6 +25,8 @@ _CHANNELS: dict[str, type[BasicChannel]] = {
     GilbertElliott.kind: GilbertElliott,
     Depolarizing.kind: Depolarizing,
     MarkovDepolarizing.kind: MarkovDepolarizing,
+    PatchBursts.kind: PatchBursts,
+    StreakBursts.kind: StreakBursts,
 }
 
 # What a word processor or a web page makes of quotes and spaces.
@@ -38,7 +43,9 @@ def channel_from_dict(parameters: Mapping[str, Any]) -> Channel:
         raise ArgumentError(f"A channel is a table of parameters, not {quoted(parameters)}.")
     given = {"channel" if key.lower() == "channel" else key: v for key, v in parameters.items()}
     default = "sum" if "parts" in given else SingleBurst.kind
-    kind = choice("channel", given.pop("channel", default), [*_CHANNELS, "sum"])
+    kind = choice("channel", given.pop("channel", default), [*_CHANNELS, Erasure.kind, "sum"])
+    if kind == Erasure.kind:
+        return Erasure(channel_from_dict(_erased(given)))
     if kind == Depolarizing.kind:
         given = _rates_as_p(given)
     if kind != "sum":
@@ -80,6 +87,16 @@ def keyword_arguments(kind: Any, given: Mapping[str, Any], owner: str) -> dict[s
         if field.default is dataclasses.MISSING and name not in arguments:
             raise ArgumentError(f"A value of {name} is needed for {owner}.")
     return arguments
+
+
+def _erased(given: Mapping[str, Any]) -> Any:
+    """Return the inner channel: `of` is its table, or its kind beside its own keys."""
+    inner = {"of" if key.lower() == "of" else key: value for key, value in given.items()}
+    has_length = any("length" in key.lower() for key in inner)
+    kind = inner.pop("of", SingleBurst.kind if has_length else Depolarizing.kind)
+    if isinstance(kind, Mapping) and inner:
+        raise ArgumentError(f"The table 'of' is the whole channel, so drop {next(iter(inner))}.")
+    return kind if isinstance(kind, Mapping) else inner | {"channel": kind}
 
 
 def _rates_as_p(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import stim
 
 from qcc_sim.errors import FormatError
 from qcc_sim.files import PathLike, read_text
+from qcc_sim.model.error_model import stim_cause
 
 Spelling = Callable[[stim.CircuitInstruction], Iterable[str]]
 
@@ -22,11 +23,6 @@ def read_circuit(path: PathLike) -> stim.Circuit:
         raise FormatError(f"{path} is not a Stim circuit: {stim_cause(error)}") from error
 
 
-def stim_cause(error: Exception) -> str:
-    """Return the first line of one of Stim's messages."""
-    return str(error).strip().partition("\n")[0][:200]
-
-
 def exact(instruction: stim.CircuitInstruction) -> list[str]:
     """Spell an instruction so that it reads back the same.
 
@@ -38,6 +34,10 @@ def exact(instruction: stim.CircuitInstruction) -> list[str]:
         return [text]
     arguments = (repr(value).removesuffix(".0") for value in instruction.gate_args_copy())
     return [f"{head[1]}({', '.join(arguments)}){text[head.end() :]}"]
+
+
+def exact_text(circuit: stim.Circuit) -> str:
+    return "".join(f"{line}\n" for line in spelled(circuit, exact))
 
 
 def spelled(circuit: stim.Circuit, spell: Spelling) -> Iterator[str]:

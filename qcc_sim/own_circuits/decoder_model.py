@@ -1,84 +1,81 @@
-"""An error model that any decoder can use: the noise as independent errors of single qubits."""
+"""An error model that any decoder can use: the noise as independent errors of single sites."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import stim
 
 from qcc_sim.algebra.packing import Floats
-from qcc_sim.errors import ArgumentError
-from qcc_sim.noise.channel import Channel
-from qcc_sim.own_circuits.circuit_text import exact, spelled, stim_cause
-from qcc_sim.own_circuits.placement import Line, marked_line, moment_counts
+from qcc_sim.model.grid import Grid
+from qcc_sim.noise.channel import BasicChannel
+from qcc_sim.noise.marginals import qubit_probabilities
+from qcc_sim.own_circuits.choices import Line
+from qcc_sim.own_circuits.circuit_text import exact, spelled
+from qcc_sim.own_circuits.marks import marked_line, moment_counts
+from qcc_sim.own_circuits.steps import Step, unrolled
 
-_SYMBOLS = np.arange(4)
 
-
-def decoder_model(
-    marked: stim.Circuit, noise: Channel, *, for_matching: bool = False
-) -> stim.DetectorErrorModel:
-    """Return the model of a marked circuit, decomposed where Stim can. Matching insists on that."""
-    stand_ins = {line: list(_stand_in(noise, line)) for line in moment_counts(marked)}
+def with_line_rates(marked: stim.Circuit, parts: Sequence[BasicChannel]) -> stim.Circuit:
+    """Put the mean rates of channels on a line after each mark. Loops stay as they are."""
+    stand_ins = {
+        line: list(_stand_ins(line, qubit_probabilities(parts, len(line))))
+        for line in moment_counts(marked)
+        if parts
+    }
 
     def spell(instruction: stim.CircuitInstruction) -> list[str]:
-        return stand_ins[line] if (line := marked_line(instruction)) else exact(instruction)
+        return [*exact(instruction), *stand_ins.get(marked_line(instruction) or (), ())]
 
-    circuit = stim.Circuit("\n".join(spelled(marked, spell)))
-    for options in ({"decompose_errors": True}, {}, {"flatten_loops": True}):  # As in sinter.
-        try:
-            return circuit.detector_error_model(approximate_disjoint_errors=True, **options)
-        except ValueError as error:
-            cause = stim_cause(error)
-        if for_matching and "decompose" in cause:
-            raise ArgumentError(
-                "This decoder matches pairs of detectors, and the circuit's errors do not split "
-                "into such pairs. Use bposd or tesseract."
-            )
-    raise ArgumentError(f"Stim has no error model for this circuit: {cause}")
+    return stim.Circuit("\n".join(spelled(marked, spell)))
 
 
-def qubit_probabilities(noise: Channel, n: int) -> Floats:
-    """Return the exact probabilities of I, X, Z and Y on each of n qubits, at one moment.
+def with_site_rates(
+    marked: stim.Circuit,
+    rates: Mapping[Line, Floats],
+    grids: Mapping[Line, Grid],
+    sites_of_records: Mapping[int, int],
+) -> stim.Circuit:
+    """Put in the probabilities of I, X, Z and Y on each site, which may differ in each round."""
+    moments = {line: iter(rates[line][grid.sites]) for line, grid in grids.items()}
+    flips = {record: rates[next(iter(grids))][site, 1] for record, site in sites_of_records.items()}
+    steps = unrolled(marked)
+    texts = {step: exact(step.instruction) for step in set(steps)}
+    rows: list[str] = []
+    count = 0
+    for step in steps:
+        own = [flips.get(record, 0) for record in range(count, count + step.record_count)]
+        rows += _misread(step, own) if any(own) else texts[step]
+        count += step.record_count
+        if line := marked_line(step.instruction):
+            layout = grids[line].layout
+            chip = len(layout.columns("chip"))
+            struck = np.flatnonzero((now := next(moments[line]))[:chip, 1:].any(axis=1))
+            rows += _stand_ins([layout.qubits[column] for column in struck], now[struck])
+    return stim.Circuit("\n".join(rows))
 
-    That moment is late enough for lasting bursts to have begun at each one before it.
 
-    >>> import qcc_sim as qcc
-    >>> qubit_probabilities(qcc.SingleBurst(0.6, 2, lengths="fixed"), 3)[:, 1].round(2).tolist()
-    [0.1, 0.2, 0.1]
-    """
-    total = np.tile([1.0, 0, 0, 0], (n, 1))
-    for part in noise.parts:
-        count = n * part.rounds_lasted
-        effects = np.array([1 << bit for bit in range(2 * count)], object).reshape(-1, 2 * n)
-        spread = part.spread(_Marginals(np.tile([1.0, 0, 0, 0], (count, 1))), effects.tolist())
-        for begun_earlier in spread.weights.reshape(-1, n, 4):
-            total = np.einsum("qab,qb->qa", total[:, _SYMBOLS ^ _SYMBOLS[:, None]], begun_earlier)
-    return total
+def heralded_errors(grid: Grid, sites: Sequence[int], lost: Floats, first: int) -> Iterator[str]:
+    """Spell the loss of each site as Stim does for HERALDED_ERASE. Its heralds start at `first`."""
+    detectors, observables = grid.effects
+    for herald, site in enumerate(sites, start=first):
+        x, z = (
+            {f"D{i}" for i in detectors.row(row)} | {f"L{i}" for i in observables.row(row)}
+            for row in (2 * site, 2 * site + 1)
+        )
+        for flipped in (set(), x, z, x ^ z) if lost[site] else ():
+            yield f"error({lost[site] / 4:.12g}) D{herald} {' '.join(sorted(flipped))}"
 
 
-def _stand_in(noise: Channel, line: Line) -> Iterator[str]:
-    for qubit, (_, x, z, y) in zip(line, qubit_probabilities(noise, len(line)), strict=True):
+def _stand_ins(qubits: Sequence[int], probabilities: Floats) -> Iterator[str]:
+    for qubit, (_, x, z, y) in zip(qubits, probabilities, strict=True):
         # Twelve digits keep the rounding of a machine out of the ids of sinter's tasks.
         yield f"PAULI_CHANNEL_1({x:.12g}, {y:.12g}, {z:.12g}) {qubit}"
 
 
-@dataclass(frozen=True)
-class _Marginals:
-    """The `XorWeights` of each qubit alone. An effect is a packed Pauli on one of them."""
-
-    weights: Floats
-
-    def mixed(self, effects: Sequence[int], probabilities: Sequence[float]) -> "_Marginals":
-        mixed = self.weights * sum(probabilities)
-        if any(effects):
-            qubit = (max(effects).bit_length() - 1) // 2
-            shifted = self.weights[qubit, [_SYMBOLS ^ effect >> 2 * qubit for effect in effects]]
-            mixed[qubit] = np.array(probabilities) @ shifted
-        return _Marginals(mixed)
-
-    def plus(self, other: "_Marginals", factor: float) -> "_Marginals":
-        return _Marginals(self.weights + factor * other.weights)
-
-    def topped_up(self, part: "_Marginals", factor: float, extra: float) -> "_Marginals":
-        return self.plus(part, extra)
+def _misread(step: Step, flips: Sequence[float]) -> Iterator[str]:
+    """Spell a measurement with a further probability of a flip for each record."""
+    own = (step.instruction.gate_args_copy() or [0])[0]
+    joiner = "*" if step.name == "MPP" else " "
+    for group, p in zip(step.instruction.target_groups(), flips, strict=True):
+        targets = joiner.join(f"{t.pauli_type.strip('I')}{t.qubit_value}" for t in group)
+        yield f"{step.name}({own + p - 2 * own * p:.12g}) {targets}"

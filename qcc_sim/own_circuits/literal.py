@@ -1,24 +1,23 @@
 """A channel written into a circuit as Stim's own instructions."""
 
+import logging
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import stim
 
 from qcc_sim.display import rounded
 from qcc_sim.errors import ArgumentError, TooLargeError
-from qcc_sim.memory.stim_circuit import NoisyLine
 from qcc_sim.noise.chain import MAX_CHAIN_LINES
 from qcc_sim.noise.channel import Channel
+from qcc_sim.own_circuits.choices import Indices, Line
 from qcc_sim.own_circuits.circuit_text import exact, spelled
-from qcc_sim.own_circuits.placement import (
-    Indices,
-    Line,
-    check_noise,
-    mark,
-    marked_line,
-    moment_counts,
-)
+from qcc_sim.own_circuits.experiment import CircuitExperiment, check_noise
+from qcc_sim.own_circuits.marks import marked_line, torus_of
+from qcc_sim.own_circuits.noisy_line import NoisyLine
+from qcc_sim.own_circuits.placement import CircuitLike, Placement, to_placement
+from qcc_sim.own_circuits.soundness import check_size
 
 _ELSE = "ELSE_CORRELATED_ERROR"
 # It makes no difference whether Pauli noise comes before or after these.
@@ -28,7 +27,7 @@ _INDIFFERENT = re.compile(
 
 
 def add_bursts(
-    circuit: stim.Circuit,
+    circuit: CircuitLike,
     noise: Channel,
     *,
     qubits: Indices | None = None,
@@ -38,15 +37,9 @@ def add_bursts(
 ) -> stim.Circuit:
     """Return a copy of a Stim circuit in which a channel strikes a line of qubits.
 
-    With neither `ticks` nor `every`, it strikes wherever the circuit holds `I[burst]`. No
-    measurement is added. Bursts with a `duration` last for that many of these moments, and wait
-    in between on noiseless qubits after the circuit's last.
-
-    Args:
-        qubits: The line, in order. The default is the targets of each `I[burst]`.
-        ticks: The noise follows these TICKs, counted from 0 as they run, through REPEAT blocks.
-        every: The noise follows every so many TICKs: for 3, those numbered 2, 5, 8 and so on.
-        start: With `every`, the number of the first TICK that the noise follows.
+    The circuit and the options are those of `Placement`, or else a `Placement` alone. No
+    measurement is added. Bursts with a `duration` last for that many moments, and wait in between
+    on noiseless qubits after the circuit's last.
 
     Raises:
         TooLargeError: The bursts are too long to list. `burst_sampler` has no such limit.
@@ -59,19 +52,30 @@ def add_bursts(
     ELSE_CORRELATED_ERROR(0.333333) X0 X1
     M 0 1 2
     """
-    marked = mark(circuit, qubits=qubits, ticks=ticks, every=every, start=start)
-    return stim.Circuit(literal_text(marked, noise))
+    placement = to_placement(circuit, qubits=qubits, ticks=ticks, every=every, start=start)
+    return stim.Circuit(announced_literal_text(placement, noise))
 
 
-def literal_text(marked: stim.Circuit, noise: Channel) -> str:
-    """Return a marked circuit with the noise in place of its marks, at full precision."""
-    check_noise(noise, lines := moment_counts(marked))
+def announced_literal_text(placement: Placement, noise: Channel) -> str:
+    """Return `literal_text`, and say where the noise does nothing if that is quick to find."""
+    text = literal_text(placement, noise)
+    with suppress(TooLargeError, ArgumentError):
+        check_size(placement.marked)
+        for notice in CircuitExperiment(placement, noise).notices:
+            logging.getLogger("qcc_sim").warning(notice)
+    return text
+
+
+def literal_text(placement: Placement, noise: Channel) -> str:
+    """Return the circuit with the noise at its moments, at full precision."""
+    check_noise(noise, placement)
+    marked, lines = placement.marked, placement.lines
     marks: dict[str, Line] = {}
 
     def spell(instruction: stim.CircuitInstruction) -> list[str]:
         if line := marked_line(instruction):
             marks[str(instruction)] = line
-        return exact(instruction)
+        return [] if torus_of(instruction) else exact(instruction)
 
     rows = list(spelled(marked, spell))
     _check_size(noise, [marks[row.lstrip()] for row in rows if row.lstrip() in marks])

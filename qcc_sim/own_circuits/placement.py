@@ -1,167 +1,234 @@
-"""Where and when noise strikes a circuit, recorded in the circuit itself.
+"""A circuit, with where and when a channel strikes it."""
 
-A *marked* circuit holds one mark for each *moment* of noise: an identity on the line of qubits.
-"""
+import hashlib
+import logging
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-
+import numpy as np
 import stim
 
-from qcc_sim.arguments import quoted, whole_number
+from qcc_sim.arguments import quoted
 from qcc_sim.errors import ArgumentError
-from qcc_sim.noise.channel import Channel
-from qcc_sim.own_circuits.ticks import after_ticks
+from qcc_sim.files import PathLike
+from qcc_sim.noise.layout import Torus
+from qcc_sim.own_circuits import marks
+from qcc_sim.own_circuits.choices import Indices, Line, checked_line, chosen_ticks
+from qcc_sim.own_circuits.circuit_text import exact, exact_text, read_circuit, spelled
+from qcc_sim.own_circuits.finding import GIVE_QUBITS, Anatomy, line_through
+from qcc_sim.own_circuits.insertion import after_steps, after_ticks
+from qcc_sim.own_circuits.steps import qubits_of, with_turns
 
-Line = tuple[int, ...]
-Indices = Iterable[int] | int | str
-
-_MARK = "qcc_sim line"
-_MAX_LISTED = 2**24
+_MOST_SHOWN = 12
+_log = logging.getLogger("qcc_sim")
 
 
-def mark(
-    circuit: stim.Circuit,
-    *,
-    qubits: Indices | None,
-    ticks: Indices | None,
-    every: int | None,
-    start: int | None,
-) -> stim.Circuit:
-    """Return the circuit with its moments marked. `add_bursts` describes the arguments."""
-    if not isinstance(circuit, stim.Circuit):
-        raise ArgumentError(f"circuit must be a stim.Circuit, not {quoted(circuit)}.")
-    if moment_counts(circuit):
-        raise ArgumentError("This circuit belongs to a task with bursts. Give the original.")
-    if ticks is not None and every is not None:
-        raise ArgumentError("Give ticks or every, not both.")
-    if start is not None and every is None:
-        raise ArgumentError("start says where every begins, so give every too.")
-    line = None if qubits is None else _checked_line(qubits, circuit)
-    if ticks is None and every is None:
-        if not moment_counts(marked := _mark_requests(circuit, line)):
-            raise ArgumentError("The circuit holds no I[burst], so say when: give ticks or every.")
-        return marked
+class Placement:
+    """A Stim circuit, a line of its qubits, and the *moments* at which a channel strikes.
+
+    What is not given is taken from the circuit's `I[burst]`. Failing that, the data qubits and
+    one moment in each round are found, and a notice says what was found.
+
+    Args:
+        circuit: A `stim.Circuit`, or the path of a .stim file.
+        qubits: The line, in order.
+        ticks: The noise follows these TICKs, counted from 0 as they run, through REPEAT blocks.
+        every: The noise follows every so many TICKs: for 3, those numbered 2, 5, 8 and so on.
+        start: With `every`, the number of the first TICK that the noise follows.
+        torus: For patches, the shifts of the coordinates that lead back to the same place.
+        name: What tables and plots call it. The default is the file's name, or else a hash.
+
+    Attributes:
+        marked: The circuit with an identity on the line at each moment.
+        lines: How often each line is struck. Only `I[burst]` can make several.
+
+    >>> import qcc_sim as qcc
+    >>> circuit = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=5)
+    >>> placement = qcc.Placement(circuit)
+    >>> placement.qubits, placement.moments
+    ((1, 3, 5, 12, 10, 8, 15, 17, 19), 5)
+    >>> placement == qcc.Placement(circuit, qubits=placement.qubits, every=7, start=0)
+    True
+    """
+
+    def __init__(
+        self,
+        circuit: stim.Circuit | PathLike,
+        qubits: Indices | None = None,
+        *,
+        ticks: Indices | None = None,
+        every: int | None = None,
+        start: int | None = None,
+        torus: Sequence[Sequence[float]] = (),
+        name: str | None = None,
+    ) -> None:
+        circuit, own_name = named_circuit(circuit)
+        if marks.moment_counts(circuit):
+            raise ArgumentError("This circuit belongs to a task with bursts. Give the original.")
+        if ticks is not None and every is not None:
+            raise ArgumentError("Give ticks or every, not both.")
+        if start is not None and every is None:
+            raise ArgumentError("start says where every begins, so give every too.")
+        line = None if qubits is None else checked_line(qubits, circuit)
+        is_timed = ticks is not None or every is not None
+        chosen = chosen_ticks(circuit.num_ticks, ticks, every, start) if is_timed else None
+        marked, found = _marked(circuit, line, chosen)
+        self._hold(marks.on_torus(marked, _checked_torus(torus)), name or own_name)
+        if found:
+            _log.warning("Found in %s: %s.", self.name, "; ".join(found))
+
+    @classmethod
+    def of_marked(cls, marked: stim.Circuit, name: str | None = None) -> "Placement":
+        placement = cls.__new__(cls)
+        placement._hold(marked, name)
+        return placement
+
+    @property
+    def circuit(self) -> stim.Circuit:
+        """The circuit that was given."""
+
+        def unmarked(item: stim.CircuitInstruction) -> list[str]:
+            return [] if marks.marked_line(item) or marks.torus_of(item) else exact(item)
+
+        return stim.Circuit("\n".join(spelled(self.marked, unmarked)))
+
+    @property
+    def qubits(self) -> Line:
+        """The line, in order. Of several lines, one after another."""
+        return tuple(dict.fromkeys(qubit for line in self.lines for qubit in line))
+
+    @property
+    def moments(self) -> int:
+        """How often the channel strikes a line in one shot."""
+        return max(self.lines.values())
+
+    @property
+    def torus(self) -> Torus:
+        return marks.torus_of(self.marked[0])
+
+    @property
+    def name(self) -> str:
+        return self._name or f"circuit {self.digest[:8]}"
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the circuit to its last digit, the line and the moments."""
+        return hashlib.sha256(self._text.encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Placement) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_text, (self._text, self._name)  # Stim's own pickle keeps six digits.
+
+    def __repr__(self) -> str:
+        return f"<Placement in {self.name}: {len(self.qubits)} qubits, {self.moments} moments>"
+
+    @cached_property
+    def _text(self) -> str:
+        return exact_text(self.marked)
+
+    def _hold(self, marked: stim.Circuit, name: str | None) -> None:
+        if name is not None and not (isinstance(name, str) and name.isprintable()):
+            raise ArgumentError(f"name must be one line of text, not {quoted(name)}.")
+        self.marked, self.lines, self._name = marked, marks.moment_counts(marked), name
+
+
+CircuitLike: TypeAlias = Placement | stim.Circuit | PathLike
+
+
+def to_placement(circuit: CircuitLike, **where: Any) -> Placement:
+    """Return the placement that a circuit, or its file, and the options of `Placement` give."""
+    where = {key: value for key, value in where.items() if value is not None}
+    if not isinstance(circuit, Placement):
+        return Placement(circuit, **where)
+    if where:
+        raise ArgumentError(f"A Placement says where and when, so drop {next(iter(where))}.")
+    return circuit
+
+
+def named_circuit(source: stim.Circuit | PathLike) -> tuple[stim.Circuit, str | None]:
+    """Return a circuit, and the name of its file if it comes from one."""
+    if isinstance(source, str | os.PathLike):
+        return read_circuit(source), Path(source).name
+    if not isinstance(source, stim.Circuit):
+        raise ArgumentError(
+            f"circuit must be a stim.Circuit or a .stim file, not {quoted(source)}."
+        )
+    return source, None
+
+
+def is_circuit(source: object) -> bool:
+    """Tell a circuit from a code. A file is a circuit if its name ends in .stim."""
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source).strip().lower().endswith(".stim")
+    return isinstance(source, Placement | stim.Circuit)
+
+
+def listed(numbers: Sequence[int]) -> str:
+    """Show a list for a notice, cut short if it is long."""
+    if len(numbers) <= _MOST_SHOWN:
+        return ", ".join(map(str, numbers))
+    return f"{listed(numbers[: _MOST_SHOWN - 1])}, ..., {numbers[-1]}"
+
+
+def _from_text(text: str, name: str | None) -> Placement:
+    return Placement.of_marked(stim.Circuit(text), name)
+
+
+def _marked(
+    circuit: stim.Circuit, line: Line | None, ticks: Sequence[int] | None
+) -> tuple[stim.Circuit, list[str]]:
+    """Return the marked circuit, and a description of each thing that had to be found."""
+    requests = [qubits_of(item) for item, _ in with_turns(circuit) if marks.is_request(item)]
+    if others := marks.near_requests(circuit):
+        _log.warning("Only I[burst] asks for noise, so none follows %s.", " or ".join(others))
+    if requests and ticks is not None:
+        _log.warning("The noise follows the TICKs given, and not the circuit's I[burst].")
+    if requests and ticks is None and (line or all(requests)):
+        return marks.mark_requests(circuit, line), []
+    if line and ticks is not None:
+        return after_ticks(circuit, ticks, marks.mark(line)), []
+
+    anatomy, found = Anatomy(circuit), []
+    data = anatomy.data_qubits() or set(line or ())
+    if line is None and any(requests) and ticks is None:
+        raise ArgumentError(f"Only some I[burst] have targets. {GIVE_QUBITS}")
     if line is None:
-        raise ArgumentError("qubits is needed: the line along which bursts spread.")
-    chosen = _chosen_ticks(circuit.num_ticks, ticks, every, start)
-    return after_ticks(circuit, chosen, stim.CircuitInstruction("I", line, tag=_MARK))
-
-
-def marked_line(instruction: stim.CircuitInstruction) -> Line | None:
-    """Return the line of a mark, and None for any other instruction."""
-    return _qubits(instruction) if instruction.tag == _MARK else None
-
-
-def moment_counts(marked: stim.Circuit) -> Counter[Line]:
-    """Return how often each line is struck in one shot."""
-    counts: Counter[Line] = Counter()
-    for item in marked:
-        if isinstance(item, stim.CircuitRepeatBlock):
-            inner = moment_counts(item.body_copy())
-            counts.update({line: count * item.repeat_count for line, count in inner.items()})
-        elif line := marked_line(item):
-            counts[line] += 1
-    return counts
-
-
-def check_noise(noise: Channel, lines: Iterable[Line]) -> None:
-    """Refuse noise that does not fit each of the lines."""
-    if not isinstance(noise, Channel):
-        raise ArgumentError(f"noise must be a channel such as SingleBurst, not {quoted(noise)}.")
-    for line in lines:
-        for part in noise.parts:
-            try:
-                part.check_fits(len(line))
-            except ArgumentError as error:
-                raise ArgumentError(str(error).replace("the code's", "the line's")) from error
-
-
-def _indices(name: str, given: Indices) -> list[int]:
-    """Read numbers, or text such as "1,3,8-12", in which a range includes both its ends."""
-    if not isinstance(given, Iterable):
-        return [whole_number(f"Each of {name}", given)]
-    if not isinstance(given, str):
-        return [whole_number(f"Each of {name}", index) for index in given]
-    indices: list[int] = []
-    for word in re.findall(r"[^\s,;]+", re.sub(r"\s*-\s*", "-", given.strip().strip("[]"))):
-        if not re.fullmatch(r"[0-9]+(-[0-9]+)?", word):
-            raise ArgumentError(
-                f"{name} takes numbers and ranges, as 1,3,8-12, not {quoted(word)}."
-            )
-        ends = [whole_number(f"Each of {name}", end) for end in word.split("-")]
-        count = len(indices) + abs(ends[-1] - ends[0]) + 1
-        whole_number(f"The number of {name}", count, maximum=_MAX_LISTED)
-        step = 1 if ends[0] <= ends[-1] else -1
-        indices += range(ends[0], ends[-1] + step, step)
-    return indices
-
-
-def _check_distinct(name: str, indices: Sequence[int], advice: str = "") -> None:
-    if not indices:
-        raise ArgumentError(f"{name} is empty.{advice}")
-    ((index, count),) = Counter(indices).most_common(1)
-    if count > 1:
-        raise ArgumentError(f"{name} lists {index} more than once.{advice}")
-
-
-def _checked_line(qubits: Indices, circuit: stim.Circuit) -> Line:
-    if isinstance(qubits, Set | Mapping):
-        raise ArgumentError("qubits must be a list, since their order is that of the line.")
-    _check_distinct("qubits", line := _indices("qubits", qubits))
-    present = set(_used_qubits(circuit))
-    if missing := [qubit for qubit in line if qubit not in present]:
-        others = f", nor {len(missing) - 1} more of those listed" if missing[1:] else ""
-        raise ArgumentError(f"The circuit has no qubit {missing[0]}{others}.")
-    return tuple(line)
-
-
-def _used_qubits(circuit: stim.Circuit) -> Iterator[int]:
-    for item in circuit:
-        if isinstance(item, stim.CircuitRepeatBlock):
-            yield from _used_qubits(item.body_copy())
-        elif item.name not in ("MPAD", "DETECTOR"):
-            yield from _qubits(item)
-
-
-def _qubits(instruction: stim.CircuitInstruction) -> Line:
-    values = (target.qubit_value for target in instruction.targets_copy())
-    return tuple(qubit for qubit in values if qubit is not None)
-
-
-def _chosen_ticks(
-    count: int, ticks: Indices | None, every: int | None, start: int | None
-) -> Sequence[int]:
-    """Return the ticks in order, as a range if they are evenly spaced."""
-    chosen: Sequence[int]
+        if not data:
+            raise ArgumentError(f"Cannot tell which qubits hold the circuit's data. {GIVE_QUBITS}")
+        line = line_through(data, coordinates := circuit.get_final_qubit_coordinates())
+        by_rows = all(map(coordinates.get, data))
+        order = "back and forth along the rows" if by_rows else "by number, for want of coordinates"
+        found.append(f"{len(line)} data qubits, on a line {order} ({listed(line)})")
+    if ticks is None and requests:
+        return marks.mark_requests(circuit, line), found
     if ticks is None:
-        step = whole_number("every", every, minimum=1)
-        first = step - 1 if start is None else whole_number("start", start)
-        chosen = range(first, max(count, first + 1), step)
-    elif isinstance(ticks, range) and ticks and 0 <= ticks.start < ticks.stop:
-        chosen = ticks
-    else:
-        _check_distinct("ticks", listed := sorted(_indices("ticks", ticks)))
-        spaced = range(listed[0], listed[-1] + 1, listed[1] - listed[0] if listed[1:] else 1)
-        chosen = spaced if len(spaced) == len(listed) and list(spaced) == listed else listed
-    if chosen[-1] >= count:
-        has = f"its TICKs are numbered 0 to {count - 1}" if count else "it has none"
-        raise ArgumentError(f"The circuit has no TICK {chosen[-1]}: {has}.")
-    return chosen
+        steps = anatomy.moments(data)
+        rounds = f"{len(steps)} round{'s' * (len(steps) > 1)}"
+        if (numbers := anatomy.tick_numbers(steps)) is None:
+            found.append(f"{rounds}, each struck before its gates")
+            return after_steps(circuit, steps, marks.mark(line)), found
+        found.append(f"{rounds}, struck after TICK {listed(numbers)}")
+        ticks = chosen_ticks(circuit.num_ticks, numbers, None, None)
+    return after_ticks(circuit, ticks, marks.mark(line)), found
 
 
-def _mark_requests(circuit: stim.Circuit, line: Line | None) -> stim.Circuit:
-    marked = stim.Circuit()
-    for item in circuit:
-        if isinstance(item, stim.CircuitRepeatBlock):
-            body = _mark_requests(item.body_copy(), line)
-            marked.append(stim.CircuitRepeatBlock(item.repeat_count, body, tag=item.tag))
-            continue
-        marked.append(item)
-        if (item.name, item.tag) == ("I", "burst"):
-            if (own := _qubits(item)) or not line:
-                joined = " Stim joins neighbouring ones, so put a TICK between them."
-                _check_distinct("An I[burst]", own, joined if own else " Give qubits.")
-            marked.append("I", line or own, tag=_MARK)
-    return marked
+def _checked_torus(torus: Sequence[Sequence[float]]) -> Torus:
+    try:
+        periods = np.array(torus, float)
+        if not periods.size or (
+            periods.ndim == 2 and np.linalg.matrix_rank(periods) == len(periods)
+        ):
+            return tuple(map(tuple, periods.tolist()))
+    except (ValueError, TypeError):
+        pass
+    raise ArgumentError(
+        f"torus must list independent shifts, as [(12, 0), (0, 6)], not {quoted(torus)}."
+    )

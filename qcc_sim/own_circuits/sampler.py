@@ -1,43 +1,30 @@
-"""Stim's detector sampler, with a channel injected into its shots.
+"""Stim's detector sampler, with a channel injected into its shots."""
 
-Pauli frames are linear, so a shot is Stim's shot of the circuit XOR the effects of each strike.
-"""
-
-from collections.abc import Sequence
+import logging
+import warnings
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from qcc_sim.algebra import packing
-from qcc_sim.algebra.packing import Integers
 from qcc_sim.arguments import checked_seed, choice, whole_number
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike
-from qcc_sim.noise.channel import BasicChannel, Channel
-from qcc_sim.noise.randomness import random_state, successes
-from qcc_sim.own_circuits.circuit_text import stim_cause
-from qcc_sim.own_circuits.decoder_model import decoder_model
-from qcc_sim.own_circuits.effects import Effects, inject, line_effects
-from qcc_sim.own_circuits.placement import Indices, check_noise, mark, moment_counts
+from qcc_sim.model.error_model import NotMatchable, stim_cause
+from qcc_sim.model.injection import Columns
+from qcc_sim.noise.channel import Channel
+from qcc_sim.noise.randomness import random_state
+from qcc_sim.own_circuits.choices import Indices
+from qcc_sim.own_circuits.experiment import CircuitExperiment
+from qcc_sim.own_circuits.placement import CircuitLike, to_placement
 from qcc_sim.own_circuits.shot_files import FORMATS, open_shot_files
 
-_WORDS_AT_ONCE = 2**16
 _BITS_WRITTEN_AT_ONCE = 2**24
 
 
-class _Columns(NamedTuple):
-    """A place in an array that holds the detectors, or else the observables."""
-
-    rows: NDArray[Any]
-    first: int
-    observables: bool
-
-
 def burst_sampler(
-    circuit: stim.Circuit,
+    circuit: CircuitLike,
     noise: Channel,
     *,
     qubits: Indices | None = None,
@@ -59,25 +46,22 @@ def burst_sampler(
     >>> detectors.shape, observables.shape
     ((1000, 96), (1000, 1))
     """
-    marked = mark(circuit, qubits=qubits, ticks=ticks, every=every, start=start)
-    return BurstSampler(marked, noise, seed)
+    placement = to_placement(circuit, qubits=qubits, ticks=ticks, every=every, start=start)
+    experiment = CircuitExperiment(placement, noise)
+    for notice in experiment.notices:
+        logging.getLogger("qcc_sim").warning(notice)
+    return BurstSampler(experiment, seed)
 
 
 class BurstSampler:
     """What `burst_sampler` returns."""
 
-    def __init__(self, marked: stim.Circuit, noise: Channel, seed: int | None = None) -> None:
-        check_noise(noise, moment_counts(marked))
-        self._marked, self._noise, self.seed = marked, noise, checked_seed(seed)
-        self._detectors, self._observables = marked.num_detectors, marked.num_observables
-        self._sources = [
-            (effects, even)
-            for effects in line_effects(marked)
-            for part in noise.parts
-            for even in part.even_parts(effects.n)
-        ]
-        self._state = random_state(self.seed, 0)
-        self._stim = marked.compile_detector_sampler(seed=int(random_state(self.seed, 1)[0]))
+    def __init__(self, experiment: CircuitExperiment, seed: int | None = None) -> None:
+        self._experiment, self.seed = experiment, checked_seed(seed)
+        self._detectors, self._observables = experiment.detector_count, experiment.observable_count
+        self._inject, self._state = experiment.injector, random_state(self.seed, 0)
+        stim_seed = int(random_state(self.seed, 1)[0])
+        self._stim = experiment.without_channel.compile_detector_sampler(seed=stim_seed)
 
     def sample(
         self,
@@ -106,15 +90,14 @@ class BurstSampler:
             raise ArgumentError(stim_cause(error)) from error
         rows, apart = result if separate_observables else (result, obs_out)
         first = self._observables if prepend_observables else 0
-        outputs = [_Columns(rows, first, observables=False)]
+        outputs = [Columns(rows, first, observables=False)]
         if prepend_observables:
-            outputs.append(_Columns(rows, 0, observables=True))
+            outputs.append(Columns(rows, 0, observables=True))
         if append_observables:
-            outputs.append(_Columns(rows, first + self._detectors, observables=True))
+            outputs.append(Columns(rows, first + self._detectors, observables=True))
         if apart is not None:
-            outputs.append(_Columns(apart, 0, observables=True))
-        for effects, part in self._sources:
-            self._strike(effects, part, outputs, bit_packed=bool(bit_packed))
+            outputs.append(Columns(apart, 0, observables=True))
+        self._inject(self._state, outputs, bit_packed=bool(bit_packed))
         return result
 
     def sample_bit_packed(self, shots: int, **options: bool) -> Any:
@@ -155,32 +138,19 @@ class BurstSampler:
     def detector_error_model(self) -> stim.DetectorErrorModel:
         """Return the circuit's own errors, with the channel as independent errors of single qubits.
 
-        Each has its exact probability. That they come together in bursts is left out.
+        Each has its exact probability. That they come together in bursts is left out. The errors
+        are decomposed for matching, and there is a warning if they cannot be.
         """
-        return decoder_model(self._marked, self._noise)
+        try:
+            return self._experiment.stim_model(decomposed=True)
+        except NotMatchable:
+            warnings.warn(
+                "The circuit's errors do not split into pairs of detectors, so this model is not "
+                "decomposed. A matching decoder would ignore its larger errors, and fail far more "
+                "often than it should. Use ml, bposd or tesseract.",
+                stacklevel=2,
+            )
+            return self._experiment.stim_model()
 
     def __repr__(self) -> str:
-        return f"<BurstSampler of {self._detectors} detectors under {self._noise!r}>"
-
-    def _strike(
-        self, effects: Effects, part: BasicChannel, outputs: Sequence[_Columns], *, bit_packed: bool
-    ) -> None:
-        n, shots = effects.n, len(outputs[0].rows)
-        trials, p = effects.moments * part.sites(n), part.firing_probability(n)
-        words_a_shot = trials * p * part.rounds_lasted * packing.word_count(2 * n)
-        block = max(int(_WORDS_AT_ONCE / max(words_a_shot, 2**-10)), 1)
-        for done in range(0, shots, block):
-            fired = successes(self._state, min(block, shots - done) * trials, p)
-            slots, sites = _divided(fired, part.sites(n))
-            struck, moments = _divided(slots, effects.moments)
-            strikes = part.strike(n, sites, self._state)
-            for rows, first, observables in outputs:
-                flipped = effects.observables if observables else effects.detectors
-                into = rows[done : done + block].view(np.uint8)
-                inject(strikes, struck, moments, flipped, into, first, bit_packed)
-
-
-def _divided(numbers: Integers, divisor: int) -> tuple[Integers, Integers]:
-    """Return what `np.divmod` does, several times faster."""
-    quotients = numbers // divisor
-    return quotients, numbers - quotients * divisor
+        return f"<BurstSampler of {self._detectors} detectors under {self._experiment.noise!r}>"

@@ -11,9 +11,12 @@ from qcc_sim.algebra.packing import Bits, Words
 from qcc_sim.decoders import bit_order
 from qcc_sim.decoders.by_name import DecoderLike, decoder_for
 from qcc_sim.decoders.decoder import PauliDecoder
+from qcc_sim.experiment import Experiment
 from qcc_sim.jit import kernel
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.shot_batch import Shots
+from qcc_sim.model.stream import Batch
+from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 
 @dataclass(frozen=True)
@@ -47,13 +50,8 @@ class Judge:
             exact, inexact = ~failed, np.flatnonzero(failed)
             failed[inexact] = _any_bit(self.signature(left.take(inexact, axis=0)))
             return Outcomes(failed, exact)
-        flips, predicted = self.signature(errors), self.predicted(detectors)
-        failed = _any_bit(flips ^ predicted)
-        if 2 * self.memory.code.k % 8 == 0:  # No spare bit gives the order of these flips away.
-            mirrored = bit_order.other_order(predicted.view(np.uint8)).view(np.uint64)
-            if bit_order.is_clearly_lower(_any_bit(flips ^ mirrored), failed):
-                bit_order.warn_of_bit_order(f"The flips of the decoder {self.decoder.name}")
-        return Outcomes(failed, None)
+        flips = self.signature(errors)
+        return _of_flips(flips, self.predicted(detectors), self.memory, self.decoder.name)
 
     def predicted(self, detectors: Words) -> Words:
         """Return the `signature` that an error must have for the decoder to succeed."""
@@ -62,10 +60,11 @@ class Judge:
         flips = self.decoder.decode_batch(detectors.view(np.uint8))
         return packing.pack_words(packing.unpack(flips, 2 * self.memory.code.k))
 
-    def misses(self, shots: Shots, failed: Bits) -> int:
+    def misses(self, shots: Batch, failed: Bits) -> int:
         """Count the failures in which the truth was likelier than all that a search found."""
         if not isinstance(self.decoder, PauliDecoder) or self.decoder.effort is None:
             return 0
+        assert isinstance(shots, Shots)
         rows = np.flatnonzero(failed[: len(shots.indices)])
         return int(self.decoder.missed(self.memory, shots, rows).sum()) if len(rows) else 0
 
@@ -82,6 +81,44 @@ class Judge:
     @cached_property
     def _syndrome(self) -> LinearMap:
         return LinearMap(self.memory.code.syndrome_columns, bits=self.memory.check_count)
+
+
+class CircuitJudge:
+    """The same for a circuit, whose shots show only which observables were flipped."""
+
+    def __init__(self, experiment: CircuitExperiment, decoder: DecoderLike, effort: float) -> None:
+        self._experiment, self.decoder = experiment, decoder_for(experiment, decoder, effort)
+
+    def __call__(self, flips: Words, detectors: Words) -> Outcomes:
+        answers = self.decoder.decode_batch(detectors.view(np.uint8))
+        predicted = packing.pack_words(packing.unpack(answers, self._experiment.observable_count))
+        return _of_flips(flips, predicted, self._experiment, self.decoder.name)
+
+    def misses(self, shots: Batch, failed: Bits) -> int:
+        return 0  # Stim does not say which faults it drew.
+
+    @cached_property
+    def quiet(self) -> Outcomes:
+        sizes = self._experiment.observable_count, self._experiment.detector_count
+        return self(*(packing.to_words([0], bits) for bits in sizes))
+
+
+AnyJudge = Judge | CircuitJudge
+
+
+def judge_for(experiment: Experiment, decoder: DecoderLike, effort: float) -> AnyJudge:
+    if isinstance(experiment, Memory):
+        return Judge(experiment, decoder, effort)
+    return CircuitJudge(experiment, decoder, effort)
+
+
+def _of_flips(flips: Words, predicted: Words, experiment: Experiment, name: str) -> Outcomes:
+    failed = _any_bit(flips ^ predicted)
+    if experiment.observable_count % 8 == 0:  # No spare bit gives the order of these flips away.
+        mirrored = bit_order.other_order(predicted.view(np.uint8)).view(np.uint64)
+        if bit_order.is_clearly_lower(_any_bit(flips ^ mirrored), failed):
+            bit_order.warn_of_bit_order(f"The flips of the decoder {name}")
+    return Outcomes(failed, None)
 
 
 @kernel

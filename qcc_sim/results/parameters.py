@@ -22,7 +22,7 @@ _DEFAULTS = {
     for kind in (SingleBurst, Rounds)
     for field in dataclasses.fields(kind)
     if field.default is not dataclasses.MISSING
-} | {"bias": "1:1:1", "engine": "injection", "p_good": 0}
+} | {"bias": "1:1:1", "engine": "injection", "p_good": 0, "on": "records", "cut_off": True}
 
 _PREFIXES = re.compile(r"^((readout|burst|background|part\d+)_)+")
 _LONGEST_LIST = 24  # In characters.
@@ -127,7 +127,7 @@ def _flatten(metadata: Mapping[str, Any]) -> Parameters:
     flat: Parameters = {"code": _Abridged(str(metadata.get("code")), str(metadata["spec"]))}
     flat |= {key: metadata.get(key) for key in SIZES} | _channel(metadata["noise"])
     rounds = dict(metadata.get("round_noise") or {})
-    flat["rounds"] = rounds.pop("count", None)
+    flat["rounds"] = rounds.pop("count", metadata.get("rounds"))
     if isinstance(rounds.get("readout"), Mapping):
         rounds |= _prefixed("readout", _channel(rounds["readout"]), p="readout")
     for key in ("reset_noise", "idle_noise"):

@@ -51,7 +51,7 @@ class Result(Tabular):
 
     @property
     def failures(self) -> int:
-        """The shots that left any of the 2k logical operators flipped."""
+        """The shots that left any observable flipped, of which a code has 2k."""
         return self.counts[tally.FAILURES]
 
     @property
@@ -59,9 +59,10 @@ class Result(Tabular):
         """The failures in which the truth was likelier than all that the decoder's search found.
 
         It is a diagnostic, not a bound: more effort can mend these, and some of the others too.
-        None if the decoder does not search, or with rounds under Stim, which hides the history.
+        None if the decoder does not search, or where Stim draws the faults and hides them.
         """
         is_hidden = self.metadata.get("engine") == "stim" and self.metadata.get("rounds")
+        is_hidden = is_hidden or "observables" in self.metadata  # Only circuits record those.
         searches = is_ours(self.metadata) and self.metadata.get("effort") is not None
         return self.counts[tally.MISSES] if searches and not is_hidden else None
 

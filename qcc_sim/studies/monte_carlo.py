@@ -7,13 +7,14 @@ from concurrent import futures
 from typing import Any
 
 from qcc_sim.arguments import Progress, checked_seed, quoted
-from qcc_sim.codes.notation import CodeLike
-from qcc_sim.decoders.by_name import DecoderLike, suggest_ml
+from qcc_sim.decoders.by_name import DecoderLike, default_rivals, suggest_ml
 from qcc_sim.errors import ArgumentError
+from qcc_sim.experiment import Source, to_experiment
 from qcc_sim.files import PathLike
 from qcc_sim.interrupts import keeping
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
+from qcc_sim.own_circuits.experiment import CircuitExperiment
 from qcc_sim.results.ledger import Ledger, open_ledger
 from qcc_sim.results.result import Result, Results
 from qcc_sim.studies.pools import Pool, open_pool
@@ -25,10 +26,10 @@ _SECONDS_BETWEEN_LOOKS = 0.25
 
 
 def simulate(
-    code: CodeLike,
+    code: Source,
     noise: Channel,
     *,
-    decoder: DecoderLike = "trapping",
+    decoder: DecoderLike | None = None,
     rounds: RoundsLike = None,
     shots: float | str | None = None,
     max_failures: float | str | None = None,
@@ -39,7 +40,7 @@ def simulate(
     out: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Estimate a logical failure rate. `Task` and `run_tasks` describe the options.
+    """Estimate the failure rate of a code or a circuit. `Task` and `run_tasks` have the options.
 
     >>> import qcc_sim as qcc
     >>> result = qcc.simulate("13,1", qcc.SingleBurst(p=0.1, max_length=3), shots=1000, seed=1)
@@ -47,15 +48,16 @@ def simulate(
     (1000, 0, 0.00299)
     """
     limits: dict[str, Any] = {"shots": shots, "max_failures": max_failures, "engine": engine}
-    task = Task(code, noise, decoders=[decoder], rounds=rounds, effort=effort, **limits)
+    decoders = None if decoder is None else [decoder]
+    task = Task(code, noise, decoders=decoders, rounds=rounds, effort=effort, **limits)
     return run_tasks([task], seed=seed, workers=workers, out=out, progress=progress)[0]
 
 
 def compare(
-    code: CodeLike,
+    code: Source,
     noise: Channel,
     *,
-    decoders: Decoders = ("ml", "ml-nondegenerate", "trapping"),
+    decoders: Decoders | None = None,
     seed: int | None = None,
     workers: int | None = None,
     out: PathLike | None = None,
@@ -64,13 +66,18 @@ def compare(
 ) -> Results:
     """Run several decoders on the same shots. The other options are those of `simulate`.
 
+    The default for a code under noise on a line is "ml", "ml-nondegenerate" and "trapping".
+    Otherwise it is "ml" and "pymatching-correlated", or "bposd" where matching cannot serve.
+
     >>> import qcc_sim as qcc
     >>> results = qcc.compare("13,1", qcc.SingleBurst(p=0.5, max_length=6), seed=1)
     >>> gain = results.differences[0]
     >>> gain.first.decoder, gain.second.decoder, gain.interval[1] < 0
     ('ml', 'ml-nondegenerate', True)
     """
-    task = Task(code, noise, decoders=decoders, **task_options)
+    experiment = to_experiment(code, noise, task_options.pop("rounds", None))
+    decoders = default_rivals(experiment) if decoders is None else decoders
+    task = Task(experiment, noise, decoders=decoders, **task_options)
     return run_tasks([task], seed=seed, workers=workers, out=out, progress=progress)
 
 
@@ -112,7 +119,8 @@ def run_tasks(
                 "Resuming with %s shots from %s.", f"{resumed:,}", out
             )
         _announce_other_answers(runs, ledger, out)
-        suggest_ml((task.memory, task.decoders.values()) for task in tasks)
+        _announce_idle_noise(tasks)
+        suggest_ml((task.experiment, task.decoders.values()) for task in tasks)
 
         def results() -> Results:
             return Results(result for run in runs for result in run.results)
@@ -121,6 +129,12 @@ def run_tasks(
         with keeping(results, f"These are the shots counted so far.{rest}"):
             _run(runs, pool, ledger, progress)
         return results()
+
+
+def _announce_idle_noise(tasks: Sequence[Task]) -> None:
+    own = (task.experiment for task in tasks if type(task.experiment) is CircuitExperiment)
+    for notice in dict.fromkeys(notice for experiment in own for notice in experiment.notices):
+        logging.getLogger("qcc_sim").warning(notice)
 
 
 def _announce_other_answers(runs: Sequence[TaskRun], ledger: Ledger, out: PathLike | None) -> None:

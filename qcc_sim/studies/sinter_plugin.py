@@ -18,11 +18,13 @@ from qcc_sim.arguments import checked_effort, choice
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.by_name import OUR_DECODERS, announce_note, decoder_for, search_effort
 from qcc_sim.errors import ArgumentError
+from qcc_sim.experiment import code_experiment
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.stim_circuit import placeholder_text
 from qcc_sim.memory.tagged_models import describes, tagged_memory
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
+from qcc_sim.own_circuits.placement import is_circuit
 from qcc_sim.rates import tally
 from qcc_sim.studies.task import Task
 from qcc_sim.studies.worker import Job
@@ -56,13 +58,15 @@ def sinter_task(
 
     Its circuit only names the experiment. Under any other decoder, half of its shots fail.
     """
-    memory, name = Memory.of(code, noise, rounds), choice("decoder", decoder, OUR_DECODERS)
-    metadata = Task(code, noise, decoders=[name], rounds=rounds, effort=effort).metadata(None, name)
+    if is_circuit(code):
+        raise ArgumentError("sinter_task takes a code. For a circuit, use sinter_burst_sampler.")
+    memory, name = code_experiment(code, noise, rounds), choice("decoder", decoder, OUR_DECODERS)
+    metadata = Task(memory, noise, decoders=[name], effort=effort).metadata(None, name)
     # sinter's id covers the metadata, so a search's settings stay in it.
     for key in ("format", "engine", "seed", *["decoder_settings"] * ("effort" not in metadata)):
         del metadata[key]
     return sinter.Task(
-        circuit=stim.Circuit(placeholder_text(memory)),
+        circuit=stim.Circuit(placeholder_text(memory.to_dict())),
         decoder=f"qcc-sampler-{name}",
         json_metadata=metadata,
     )
@@ -74,7 +78,7 @@ class _Decoder(sinter.Decoder):  # type: ignore[misc]
     effort: float
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "_CompiledDecoder":
-        memory = tagged_memory(dem)
+        memory = Memory.of(*tagged_memory(dem))
         if (dem.num_detectors, dem.num_observables) != (memory.detector_count, 2 * memory.code.k):
             raise ArgumentError(
                 f"qcc-{self.name} needs the detectors and observables of a memory_circuit. For a "
@@ -112,19 +116,18 @@ class _Sampler(sinter.Sampler):  # type: ignore[misc]
     name: str
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> "_CompiledSampler":
-        memory = tagged_memory(task.circuit)
+        memory = code_experiment(*tagged_memory(task.circuit))
         selects = (
             task.postselection_mask is not None or task.postselected_observables_mask is not None
         )
         # Edits to a literal circuit would be ignored, so only the placeholder is taken.
-        if selects or task.circuit != stim.Circuit(placeholder_text(memory)):
+        if selects or task.circuit != stim.Circuit(placeholder_text(memory.to_dict())):
             raise ArgumentError(
                 f"qcc-sampler-{self.name} runs only the circuit of a sinter_task, without "
                 f"postselection. For a memory_circuit, use qcc-{self.name}."
             )
         metadata = task.json_metadata if isinstance(task.json_metadata, dict) else {}
-        options = {"rounds": memory.rounds, "effort": metadata.get("effort", 1)}
-        ours = Task(memory.code, memory.noise, decoders=[self.name], **options)
+        ours = Task(memory, memory.noise, decoders=[self.name], effort=metadata.get("effort", 1))
         job = Job(ours, secrets.randbits(128), (self.name,))
         _, (judge,) = job.prepare()
         announce_note(judge.decoder)

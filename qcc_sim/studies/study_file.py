@@ -1,4 +1,4 @@
-"""Study files: a sweep over codes, channels, rounds and decoders, in TOML."""
+"""Study files: a sweep over codes and circuits, channels, rounds and decoders, in TOML."""
 
 import tomllib
 from collections.abc import Mapping
@@ -13,6 +13,8 @@ from qcc_sim.decoders.by_name import DECODER_NAMES, DecoderLike
 from qcc_sim.display import Table, Tabular
 from qcc_sim.errors import FormatError, QccError
 from qcc_sim.files import PathLike, read_text, user_path
+from qcc_sim.own_circuits.placement import Placement, is_circuit
+from qcc_sim.own_circuits.soundness import checked_placement
 from qcc_sim.results.parameters import parameter_columns
 from qcc_sim.results.result import Results
 from qcc_sim.studies.monte_carlo import run_tasks
@@ -22,7 +24,18 @@ from qcc_sim.studies.task import Task
 STUDY_FORMAT = 1
 
 _TASK_KEYS = ("shots", "max_failures", "engine", "effort")
-_KEYS = ("format", "codes", "channels", "rounds", "decoders", *_TASK_KEYS, "seed", "out")
+_KEYS = (
+    "format",
+    "codes",
+    "circuits",
+    "channels",
+    "rounds",
+    "decoders",
+    *_TASK_KEYS,
+    "seed",
+    "out",
+)
+_CIRCUIT_KEYS = ("file", "qubits", "ticks", "every", "start", "torus", "name")
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,7 +108,7 @@ def _parse(text: str) -> dict[str, Any]:
     fields = {choice("key", key, _KEYS): value for key, value in given.items()}
     if len(fields) < len(given):
         raise FormatError("a key is given twice, in two spellings.")
-    for tables in (fields.get("channels"), fields.get("rounds")):
+    for tables in map(fields.get, ("channels", "rounds", "circuits")):
         for table in tables if isinstance(tables, list) else [tables]:
             if isinstance(table, dict) and (astray := [key for key in _KEYS if key in table]):
                 raise FormatError(f"{astray[0]} must stand above the first [table] of the file.")
@@ -109,17 +122,16 @@ def _study(fields: Mapping[str, Any], path: Path, custom: Mapping[str, DecoderLi
         return value if isinstance(value, list) else [value]
 
     known = {name: name for name in DECODER_NAMES} | dict(custom)
-    names = [choice("decoder", name, known) for name in entries("decoders", ["trapping"])]
-    decoders = {name: known[name] for name in names}
+    listed = entries("decoders") if "decoders" in fields else []
+    names = [choice("decoder", name, known) for name in listed]
+    decoders = {name: known[name] for name in names} or None
     options = {key: fields[key] for key in _TASK_KEYS if key in fields}
-    codes = [_located(code, path.parent) for code in entries("codes")]
-    memories = experiments(
-        codes, entries("channels"), entries("rounds", [None]), folder=path.parent
-    )
-    tasks = tuple(
-        Task(memory.code, memory.noise, decoders=decoders, rounds=memory.rounds, **options)
-        for memory in memories
-    )
+    circuits = entries("circuits") if "circuits" in fields else []
+    codes = entries("codes") if "codes" in fields or not circuits else []
+    sources = [_located(code, path.parent) for code in codes]
+    sources += [_placed(circuit, path.parent) for circuit in circuits]
+    grid = experiments(sources, entries("channels"), entries("rounds", [None]), folder=path.parent)
+    tasks = tuple(Task(point, point.noise, decoders=decoders, **options) for point in grid)
     out = fields.get("out", f"{path.stem}.csv")
     if not isinstance(out, str) or not out.isprintable():
         raise FormatError(f"out must be a file name in quotes, not {quoted(out)}.")
@@ -127,9 +139,20 @@ def _study(fields: Mapping[str, Any], path: Path, custom: Mapping[str, DecoderLi
     return Study(tasks, seed, path.parent / user_path(out))
 
 
-def _located(code: object, folder: Path) -> StabilizerCode:
+def _located(code: object, folder: Path) -> StabilizerCode | Placement:
     if not isinstance(code, str):
         raise FormatError(
             f'each code must be in quotes, as in codes = ["13,1"], not {quoted(code)}.'
         )
-    return code_from_text(code, folder)
+    return _placed(code, folder) if is_circuit(code) else code_from_text(code, folder)
+
+
+def _placed(circuit: object, folder: Path) -> Placement:
+    """Read a file's name, or a table of it and the options of `Placement`."""
+    table = circuit if isinstance(circuit, dict) else {"file": circuit}
+    where = {choice("key for a circuit:", key, _CIRCUIT_KEYS): v for key, v in table.items()}
+    if len(where) < len(table):
+        raise FormatError("a key for a circuit is given twice, in two spellings.")
+    if not isinstance(file := where.pop("file", None), str):
+        raise FormatError(f'each circuit needs a file, as in file = "a.stim", not {quoted(file)}.')
+    return checked_placement(folder / user_path(file), **where)

@@ -7,44 +7,46 @@ from pathlib import Path
 from typing import Any
 
 from qcc_sim.arguments import quoted, whole_number
+from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.errors import ArgumentError
+from qcc_sim.experiment import Experiment, to_experiment
 from qcc_sim.files import user_path
 from qcc_sim.limits.limit import burst_limit
-from qcc_sim.memory.experiment import Memory
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.description import channel_from_dict, read_channel
 from qcc_sim.noise.rounds import to_rounds
+from qcc_sim.own_circuits.placement import Placement
 
 MAX_EXPERIMENTS = 100_000
 
 
 def experiments(
-    codes: Sequence[CodeLike],
+    sources: Sequence[CodeLike | Placement],
     channels: Sequence[Any],
     rounds: Sequence[Any],
     *,
     folder: Path = Path(),
-) -> Iterator[Memory]:
+) -> Iterator[Experiment]:
     """Yield every combination. Among the rounds, None or "none" is one perfect syndrome.
 
     `max_length = "limit"` stands for each code's burst limit. Among the rounds' parameters, the
     value "p" stands for the channel's p. A channel, or a part of a sum, may be the name of a
-    channel file in `folder`.
+    channel file in `folder`. The rounds apply to the codes, since a circuit has its own.
     """
     noise_grid = channel_grid(channels, folder=folder)
     rounds_grid = [point for table in rounds for point in expand(table)]
-    _check_size([codes, noise_grid, rounds_grid])
-    for code in [load_code(code) for code in codes]:
-        limit = None
-        for parameters, schedule in itertools.product(noise_grid, rounds_grid):
-            if limit is None and "limit" in str(parameters).lower():
-                limit = burst_limit(code).length
-                if limit == 0:
-                    raise ArgumentError(f"The limit of {code.name} is 0, so give a max_length.")
+    _check_size([sources, noise_grid, rounds_grid])
+    has_limit = "limit" in str(noise_grid).lower()
+    loaded = [given if isinstance(given, Placement) else load_code(given) for given in sources]
+    has_codes = not all(isinstance(source, Placement) for source in loaded)
+    for source in loaded:
+        limit = _limit(source) if has_limit else None
+        schedules = [None] if has_codes and isinstance(source, Placement) else rounds_grid
+        for parameters, schedule in itertools.product(noise_grid, schedules):
             noise = channel_from_dict(_replaced(parameters, "limit", limit))
             tied = _tied(schedule, noise)
-            yield Memory.of(code, noise, to_rounds(_replaced(tied, "none", None)))
+            yield to_experiment(source, noise, to_rounds(_replaced(tied, "none", None)))
 
 
 def channel_grid(channels: Sequence[Any], *, folder: Path = Path()) -> list[Any]:
@@ -67,11 +69,19 @@ def expand(value: Any, key: str = "") -> list[Any]:
         raise ArgumentError(f"The list of values for {quoted(key)} is empty.")
     if key == "parts":
         return [list(choice) for choice in _product([expand(part) for part in value])]
-    if key in ("bias", "lengths", "rates") and all(
+    if key in ("bias", "lengths", "rates", "durations") and all(
         isinstance(entry, int | float) for entry in value
     ):
         return [value]  # A list of weights or of rates by qubit is one value.
     return [point for entry in value for point in expand(entry, key)]
+
+
+def _limit(source: StabilizerCode | Placement) -> int:
+    if isinstance(source, Placement):
+        raise ArgumentError(f"Only a code has a burst limit, so give {source.name} a max_length.")
+    if not (limit := burst_limit(source).length):
+        raise ArgumentError(f"The limit of {source.name} is 0, so give a max_length.")
+    return limit
 
 
 def _read(channel: Any, folder: Path) -> Any:

@@ -7,15 +7,18 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qcc_sim.arguments import checked_effort, choice, quoted, whole_number
-from qcc_sim.codes.notation import CodeLike
-from qcc_sim.decoders.by_name import DecoderLike, check_decoder, decoder_name, search_effort
+from qcc_sim.decoders.by_name import (
+    DecoderLike,
+    check_decoder,
+    decoder_name,
+    default_decoder,
+    search_effort,
+)
 from qcc_sim.decoders.from_sinter import needs_decomposition
 from qcc_sim.decoders.maximum_likelihood import search_settings
 from qcc_sim.decoders.outside import settings_of
 from qcc_sim.errors import ArgumentError
-from qcc_sim.memory.experiment import Memory
-from qcc_sim.memory.shot_stream import ENGINES
-from qcc_sim.memory.stim_circuit import check_circuit_size
+from qcc_sim.experiment import ENGINES, Experiment, Source, check_literal, to_experiment
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
 from qcc_sim.results.result import FORMAT_VERSION
@@ -28,34 +31,36 @@ Decoders = Sequence[DecoderLike] | Mapping[str, DecoderLike]
 
 
 class Task:
-    """A code under a channel, and the decoders that all see its shots.
+    """A code or a circuit under a channel, and the decoders that all see its shots.
 
     Args:
+        code: A code, or else a `stim.Circuit`, a .stim file or a `Placement`.
         decoders: Names ("trapping", "trapping-separate", "ml", "ml-nondegenerate", "bposd",
             "tesseract", or one built into sinter, such as "pymatching"), `Decoder` objects or
-            sinter decoders. A dict gives them names of its own.
+            sinter decoders. A dict gives them names of its own. The default is "trapping" for a
+            code under noise on a line, and otherwise "ml".
         rounds: Noisy syndrome rounds, as a `Rounds` or a count. None is one perfect syndrome.
         shots: When to stop. The default is a million, or a billion with `max_failures`.
         max_failures: Stop sooner, at the shot by which every decoder has failed this often.
-        engine: "injection" draws only the faults; "stim" samples the literal `memory_circuit`.
+        engine: "injection" draws only the faults; "stim" samples the literal circuit.
         effort: How hard "ml" and "ml-nondegenerate" try where they search, from 0.01 to 100.
             More takes longer and misses less. It is then part of the task's id.
     """
 
     def __init__(
         self,
-        code: CodeLike,
+        code: Source | Experiment,
         noise: Channel,
         *,
-        decoders: Decoders = ("trapping",),
+        decoders: Decoders | None = None,
         rounds: RoundsLike = None,
         shots: float | str | None = None,
         max_failures: float | str | None = None,
         engine: str = "injection",
         effort: float = 1,
     ) -> None:
-        self.memory = Memory.of(code, noise, rounds)
-        self.decoders = _by_name(decoders)
+        self.experiment = experiment = to_experiment(code, noise, rounds)
+        self.decoders = _by_name([default_decoder(experiment)] if decoders is None else decoders)
         if shots is None:
             shots = DEFAULT_SHOTS if max_failures is None else DEFAULT_SHOTS_WITH_MAX_FAILURES
         self.shots = whole_number("shots", shots, minimum=1, maximum=MAX_SHOTS)
@@ -65,26 +70,28 @@ class Task:
         self.engine = choice("engine", engine, ENGINES)
         self.effort = checked_effort(effort)
         if self.engine == "stim":
-            check_circuit_size(self.memory)
+            check_literal(experiment)
         for decoder in self.decoders.values():
-            check_decoder(self.memory, decoder)
+            check_decoder(experiment, decoder)
+
+    @property
+    def memory(self) -> Experiment:
+        """The experiment, under its name from release 1.0.0."""
+        return self.experiment
 
     def parameters(self, seed: int | None) -> dict[str, Any]:
         """Return the part of `metadata` that is quick to find even for the largest code."""
-        code, rounds = self.memory.code, self.memory.rounds
-        noise = self.memory.noise.to_dict()
-        first = noise.get("parts", [noise])[0]
+        noise, own = self.experiment.noise.to_dict(), self.experiment.parameters
+        first, round_noise = noise.get("parts", [noise])[0], own.pop("round_noise")
+        rounds = own.pop("rounds")
         return {
             "format": FORMAT_VERSION,
-            "code": code.name,
-            "spec": code.spec,
-            "n": code.n,
-            "k": code.k,
-            "p": self.memory.noise.parts[0].mean_p,
+            **own,
+            "p": self.experiment.noise.parts[0].mean_p,
             "max_length": first.get("max_length"),
-            "rounds": rounds and rounds.count,
+            "rounds": rounds,
             "noise": noise,
-            "round_noise": rounds and rounds.to_dict(),
+            "round_noise": round_noise,
             "engine": self.engine,
             "seed": seed,
         }
@@ -93,17 +100,17 @@ class Task:
         """Return all that a result file records about one decoder's rows."""
         decoder = self.decoders[name]
         own: dict[str, Any] = {"decoder_settings": _settings(decoder)}
-        if (effort := search_effort(self.memory, decoder, self.effort)) is not None:
+        if (effort := search_effort(self.experiment, decoder, self.effort)) is not None:
             own["effort"] = effort
             if isinstance(decoder, str):
                 own["decoder_settings"] += f": {search_settings(effort)}"
-        return self.parameters(seed) | {"experiment": self.memory.digest[:32]} | own
+        return self.parameters(seed) | {"experiment": self.experiment.digest[:32]} | own
 
     def __repr__(self) -> str:
-        memory = self.memory
+        experiment, rounds = self.experiment, getattr(self.experiment, "rounds", None)
         return (
-            f"Task({memory.code.name!r}, {memory.noise!r}, decoders={list(self.decoders)}, "
-            f"rounds={memory.rounds!r}, shots={self.shots}, max_failures={self.max_failures}, "
+            f"Task({experiment.name!r}, {experiment.noise!r}, decoders={list(self.decoders)}, "
+            f"rounds={rounds!r}, shots={self.shots}, max_failures={self.max_failures}, "
             f"engine={self.engine!r}, effort={self.effort:g})"
         )
 

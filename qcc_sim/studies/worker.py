@@ -10,16 +10,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qcc_sim.algebra.packing import Bits
-from qcc_sim.memory.shot_batch import Shots
-from qcc_sim.memory.shot_stream import ENGINES, Stream
+from qcc_sim.experiment import stream_of
+from qcc_sim.model.stream import Batch, Stream
 from qcc_sim.rates import tally
-from qcc_sim.rates.judging import Judge, Outcomes
+from qcc_sim.rates.judging import AnyJudge, Outcomes, judge_for
 from qcc_sim.rates.tally import Tally
 from qcc_sim.studies.stopwatch import Stopwatch
 from qcc_sim.studies.task import Task
 
+Prepared = tuple[Stream[Batch], list[AnyJudge]]
+
 _JOBS_KEPT = 8
-_prepared: dict[str, tuple[Stream, list[Judge]]] = {}
+_prepared: dict[str, Prepared] = {}
 _preparing = threading.Lock()
 
 
@@ -35,16 +37,16 @@ class Job:
     ids: tuple[str, ...]
     token: str = field(default_factory=secrets.token_hex)
 
-    def prepare(self) -> tuple[Stream, list[Judge]]:
+    def prepare(self) -> Prepared:
         if prepared := _prepared.get(self.token):
             return prepared
         with _preparing:
             if self.token not in _prepared:
                 for oldest in list(_prepared)[: 1 - _JOBS_KEPT]:
                     del _prepared[oldest]
-                memory, effort = self.task.memory, self.task.effort
-                judges = [Judge(memory, decoder, effort) for decoder in self.task.decoders.values()]
-                _prepared[self.token] = ENGINES[self.task.engine](memory, self.seed), judges
+                task, experiment = self.task, self.task.experiment
+                judges = [judge_for(experiment, d, task.effort) for d in task.decoders.values()]
+                _prepared[self.token] = stream_of(experiment, self.seed, task.engine), judges
             return _prepared[self.token]
 
     def release(self) -> None:
@@ -84,14 +86,14 @@ class Job:
         return tallies
 
 
-def _how_many(shots: Shots, marked: Bits, quiet_marked: Bits) -> int:
+def _how_many(shots: Batch, marked: Bits, quiet_marked: Bits) -> int:
     """Count marked shots. `marked` may run on past the end of `shots`."""
     rows = len(shots.indices)
     return int(np.count_nonzero(marked[:rows])) + (shots.count - rows) * int(quiet_marked[0])
 
 
 def _shots_until(
-    shots: Shots, verdicts: Sequence[tuple[Outcomes, Outcomes]], failures: Sequence[int]
+    shots: Batch, verdicts: Sequence[tuple[Outcomes, Outcomes]], failures: Sequence[int]
 ) -> int:
     def enough(count: int) -> bool:
         return all(
@@ -103,7 +105,7 @@ def _shots_until(
 
 
 def _add(
-    tallies: Mapping[str, Tally], verdicts: Mapping[str, tuple[Outcomes, Outcomes]], shots: Shots
+    tallies: Mapping[str, Tally], verdicts: Mapping[str, tuple[Outcomes, Outcomes]], shots: Batch
 ) -> None:
     for strong_id, (struck, quiet) in verdicts.items():
         counts = tallies[strong_id]

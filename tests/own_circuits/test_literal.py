@@ -179,7 +179,6 @@ def test_a_chain_that_cannot_be_kept_whole_is_refused(text):
         ({"qubits": "0,two", "ticks": [0]}, "numbers and ranges"),
         ({"qubits": "0-99999999999", "ticks": [0]}, "at most"),
         ({"qubits": [0], "ticks": [0]}, "longer than the line's 1 qubits"),
-        ({"ticks": [0]}, "qubits is needed"),
         ({"qubits": [0, 2], "ticks": [0, 3]}, "no TICK 3: its TICKs are numbered 0 to 2"),
         ({"qubits": [0, 2], "ticks": range(-1, 2)}, "at least 0"),
         ({"qubits": [0, 2], "ticks": [1, 1]}, "lists 1 more than once"),
@@ -187,7 +186,6 @@ def test_a_chain_that_cannot_be_kept_whole_is_refused(text):
         ({"qubits": [0, 2], "every": 4}, "no TICK 3"),
         ({"qubits": [0, 2], "every": 1, "ticks": [0]}, "not both"),
         ({"qubits": [0, 2], "start": 1}, "give every"),
-        ({"qubits": [0, 2]}, r"no I\[burst\]"),
     ],
 )
 def test_a_place_that_the_circuit_lacks_is_refused(function, where, cause):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qcc_sim as qcc
-from qcc_sim.own_circuits.decoder_model import qubit_probabilities
+from qcc_sim.noise.marginals import qubit_probabilities
 
 DATA = [1, 3, 5, 12, 10, 8, 15, 17, 19]
 
@@ -140,12 +140,12 @@ def test_the_decoders_model_has_each_qubits_exact_probabilities(channel):
     expected = np.zeros((5, 4))
     for error, p in distribution(channel, 5).items():
         expected[range(5), ["IXZY".index(letter) for letter in error]] += p
-    assert qubit_probabilities(channel, 5) == pytest.approx(expected, abs=1e-12)
+    assert qubit_probabilities(channel.parts, 5) == pytest.approx(expected, abs=1e-12)
 
 
 def test_the_model_of_lasting_bursts_counts_those_begun_earlier():
     noise = qcc.SingleBurst(0.1, 1, bias=(0, 0, 1), duration=3)
-    assert qubit_probabilities(noise, 1)[0, 2] == pytest.approx((1 - 0.8**3) / 2)
+    assert qubit_probabilities([noise], 1)[0, 2] == pytest.approx((1 - 0.8**3) / 2)
 
 
 def test_the_model_of_noise_without_bursts_is_stims_own():

@@ -29,7 +29,7 @@ def command(
     from qcc_sim.memory.stim_circuit import memory_text, placeholder_text
 
     memory = noise.experiment(code)
-    text = placeholder_text(memory) if placeholder else memory_text(memory)
+    text = placeholder_text(memory.to_dict()) if placeholder else memory_text(memory)
     if out:
         write_file(out, text, overwrite=overwrite)
     else:

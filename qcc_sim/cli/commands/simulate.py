@@ -16,15 +16,18 @@ from qcc_sim.cli.experiment_options import (
     with_noise_flags,
 )
 from qcc_sim.cli.options import Codes, Json, Workers
+from qcc_sim.cli.placement_options import PlacementFlags, with_placement_flags
 from qcc_sim.cli.progress import progress_bar
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import check_figure_path
 
 
+@with_placement_flags
 @with_noise_flags
 def command(
     codes: Codes,
     noise: NoiseFlags,
+    where: PlacementFlags,
     decoder: Decoders = None,
     effort: Effort = 1,
     shots: Annotated[
@@ -48,24 +51,33 @@ def command(
 ) -> None:
     """Sample logical failure rates.
 
+    A CODE that ends in .stim is a circuit. Its data qubits and its rounds are found, unless
+    --qubits, --ticks or --every say otherwise.
+
     Options marked * can be repeated, and every combination runs.
 
     \b
-    Example:
+    Examples:
       qcc-sim simulate 13,1 25,1 --p 0.01 --p 0.1 --max-length 7 --seed 1 --plot rates.png
+      qcc-sim simulate mine.stim --p 0.01 --max-length 4 --decoder ml --decoder pymatching
     """
+    from qcc_sim.own_circuits.placement import is_circuit
+    from qcc_sim.own_circuits.soundness import checked_placement
+
+    if (given := where.given()) and not any(map(is_circuit, codes)):
+        raise ArgumentError(f"--{next(iter(given))} applies only to a .stim file.")
+    sources = [checked_placement(code, **given) if is_circuit(code) else code for code in codes]
     tasks = [
         qcc.Task(
-            memory.code,
-            memory.noise,
-            decoders=decoder or ["trapping"],
-            rounds=memory.rounds,
+            experiment,
+            experiment.noise,
+            decoders=decoder or None,
             effort=effort,
             shots=shots,
             max_failures=max_failures,
             engine=engine,
         )
-        for memory in noise.experiments(codes)
+        for experiment in noise.experiments(sources)
     ]
     if plot:
         check_figure_path(plot, overwrite=overwrite)

@@ -4,10 +4,11 @@ sinter adds up the shots of tasks with one id, which covers the task but not its
 task carries everything: the moments as marks in its circuit, and the channel in its metadata.
 """
 
+import logging
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,19 +17,27 @@ import stim
 
 from qcc_sim.algebra.packing import Bits, Bytes
 from qcc_sim.arguments import choice, quoted
+from qcc_sim.decoders.by_name import announce_note, decoder_for, search_effort
 from qcc_sim.decoders.from_sinter import (
     SINTER_NAMES,
-    decode_via_files,
+    compile_sinter_decoder,
+    model_for,
     needs_decomposition,
     sinter_decoder,
 )
+from qcc_sim.decoders.maximum_likelihood import search_settings
 from qcc_sim.decoders.outside import name_of
 from qcc_sim.errors import ArgumentError
+from qcc_sim.model.error_model import NotMatchable
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.description import channel_from_dict
-from qcc_sim.own_circuits.decoder_model import decoder_model
-from qcc_sim.own_circuits.placement import Indices, check_noise, mark, moment_counts
+from qcc_sim.own_circuits.choices import Indices
+from qcc_sim.own_circuits.experiment import CircuitExperiment
+from qcc_sim.own_circuits.marks import moment_counts, without_heralds
+from qcc_sim.own_circuits.placement import CircuitLike, Placement, to_placement
 from qcc_sim.own_circuits.sampler import BurstSampler
+
+_OURS = ("ml", "ml-nondegenerate")
 
 
 def sinter_burst_sampler(
@@ -40,7 +49,7 @@ def sinter_burst_sampler(
     `sinter.Task`. Give `sinter.collect` such tasks, and `custom_decoders={sampler.name: sampler}`.
 
     Args:
-        decoder: A `sinter.Decoder`, or a name such as "pymatching", "bposd" or "tesseract".
+        decoder: A `sinter.Decoder`, or a name such as "ml", "pymatching", "bposd" or "tesseract".
         name: What results call it. The default is the decoder's name and "+bursts".
 
     >>> import qcc_sim as qcc
@@ -50,7 +59,8 @@ def sinter_burst_sampler(
     'pymatching+bursts'
     """
     if isinstance(decoder, str):
-        sinter_decoder(decoder := choice("decoder", decoder, SINTER_NAMES))
+        if (decoder := choice("decoder", decoder, (*_OURS, *SINTER_NAMES))) not in _OURS:
+            sinter_decoder(decoder)
         return SinterBurstSampler(decoder, name or f"{decoder}+bursts")
     methods = "compile_decoder_for_dem", "decode_via_files"
     if isinstance(decoder, type) or not any(hasattr(decoder, method) for method in methods):
@@ -67,7 +77,7 @@ class SinterBurstSampler(sinter.Sampler):  # type: ignore[misc]
 
     def task(
         self,
-        circuit: stim.Circuit,
+        circuit: CircuitLike,
         noise: Channel,
         *,
         qubits: Indices | None = None,
@@ -79,37 +89,52 @@ class SinterBurstSampler(sinter.Sampler):  # type: ignore[misc]
         **options: Any,
     ) -> sinter.Task:
         """Return a task for this sampler. Its metadata gains the channel, under "bursts"."""
-        marked = mark(circuit, qubits=qubits, ticks=ticks, every=every, start=start)
-        check_noise(noise, moment_counts(marked))
+        placement = to_placement(circuit, qubits=qubits, ticks=ticks, every=every, start=start)
+        experiment = CircuitExperiment(placement, noise)
         if not isinstance(json_metadata, Mapping | None) or "bursts" in (json_metadata or {}):
             raise ArgumentError("json_metadata must be a dict without the key 'bursts'.")
+        for notice in experiment.notices:
+            logging.getLogger("qcc_sim").warning(notice)
+        metadata = {**(json_metadata or {}), "bursts": noise.to_dict()}
+        if effort := search_effort(experiment, self.decoder, 1):
+            metadata["decoder_settings"] = search_settings(effort)  # sinter's id covers it.
         if detector_error_model is None:
-            for_matching = needs_decomposition(self._decoder)
-            detector_error_model = decoder_model(marked, noise, for_matching=for_matching)
+            detector_error_model = self._model(experiment)
+        elif self.decoder in _OURS:
+            raise ArgumentError(f"{self.decoder} makes its own model, so give it none.")
         return sinter.Task(
-            circuit=marked,
+            circuit=experiment.without_channel,
             decoder=self.name,
             detector_error_model=detector_error_model,
-            json_metadata={**(json_metadata or {}), "bursts": noise.to_dict()},
+            json_metadata=metadata,
             **options,
         )
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> "_CompiledSampler":
-        metadata, model = task.json_metadata, task.detector_error_model
+        metadata = task.json_metadata
         if not (
             isinstance(metadata, dict) and "bursts" in metadata and moment_counts(task.circuit)
         ):
             raise ArgumentError(f"{self.name} runs only what its own method `task` returns.")
-        sampler = BurstSampler(task.circuit, channel_from_dict(metadata["bursts"]))
-        try:
-            compiled = self._decoder.compile_decoder_for_dem(dem=model)
-        except (NotImplementedError, AttributeError):
-            return _CompiledSampler(task, sampler, partial(decode_via_files, self._decoder, model))
-        decode = compiled.decode_shots_bit_packed
-        return _CompiledSampler(task, sampler, lambda s: decode(bit_packed_detection_event_data=s))
+        placement = Placement.of_marked(without_heralds(task.circuit))
+        experiment = CircuitExperiment(placement, channel_from_dict(metadata["bursts"]))
+        if self.decoder in _OURS:
+            announce_note(ours := decoder_for(experiment, self.decoder))
+            return _CompiledSampler(task, BurstSampler(experiment), ours.decode_batch)
+        decode = compile_sinter_decoder(task.detector_error_model, self.name, self._outside)
+        return _CompiledSampler(task, BurstSampler(experiment), decode)
+
+    def _model(self, experiment: CircuitExperiment) -> stim.DetectorErrorModel:
+        """As in sinter, it is decomposed if Stim can do that, unless that would cut off heralds."""
+        if self.decoder in _OURS:
+            return experiment.stim_model()
+        if not (needs_decomposition(self._outside) or experiment.herald_count):
+            with suppress(NotMatchable):
+                return experiment.stim_model(decomposed=True)
+        return model_for(experiment, self.name, self._outside)
 
     @property
-    def _decoder(self) -> Any:
+    def _outside(self) -> Any:
         return sinter_decoder(self.decoder) if isinstance(self.decoder, str) else self.decoder
 
 

@@ -1,0 +1,86 @@
+"""What an experiment is: a seeded stream of shots, and a model of its errors.
+
+A `Memory` under noise on a line has tuned paths for both. Everything else is a circuit with a
+placement. Decoding, counting, files and plots come after this module, and serve the two alike.
+"""
+
+from typing import Any, TypeAlias
+
+import stim
+
+from qcc_sim.codes.notation import CodeLike, load_code
+from qcc_sim.errors import ArgumentError, QccError
+from qcc_sim.memory import shot_stream
+from qcc_sim.memory.code_circuit import CodeCircuit
+from qcc_sim.memory.experiment import Memory
+from qcc_sim.memory.matching_model import matching_model
+from qcc_sim.memory.stim_circuit import check_circuit_size, error_model
+from qcc_sim.model.error_model import ErrorModel, model_error
+from qcc_sim.model.stream import Stream
+from qcc_sim.noise.channel import Channel, check_channel
+from qcc_sim.noise.rounds import RoundsLike, to_rounds
+from qcc_sim.noise.shaped import ShapedChannel
+from qcc_sim.own_circuits.experiment import CircuitExperiment, CircuitStream
+from qcc_sim.own_circuits.literal import literal_text
+from qcc_sim.own_circuits.placement import CircuitLike, Placement, is_circuit
+from qcc_sim.own_circuits.soundness import checked_placement
+
+Experiment = Memory | CircuitExperiment
+Source: TypeAlias = CodeLike | CircuitLike
+
+ENGINES = tuple(shot_stream.ENGINES)
+
+
+def to_experiment(
+    source: Source | Experiment, noise: Channel, rounds: RoundsLike = None
+) -> Experiment:
+    """Check that the parts fit together. A source that is an experiment already stays as it is."""
+    if isinstance(source, Experiment):
+        return source
+    if isinstance(source, Placement) or is_circuit(source):
+        if rounds is not None:
+            raise ArgumentError("A circuit has its own rounds and their noise, so give no rounds.")
+        return CircuitExperiment(checked_placement(source), noise)
+    return code_experiment(source, noise, rounds)
+
+
+def code_experiment(code: CodeLike, noise: Channel, rounds: RoundsLike) -> Memory | CodeCircuit:
+    check_channel(noise)
+    if any(isinstance(part, ShapedChannel) for part in noise.parts):
+        return CodeCircuit.of(load_code(code), noise, to_rounds(rounds))
+    return Memory.of(code, noise, rounds)
+
+
+def stream_of(experiment: Experiment, seed: int, engine: str = "injection") -> Stream[Any]:
+    if isinstance(experiment, Memory):
+        return shot_stream.ENGINES[engine](experiment, seed)
+    if engine == "injection":
+        return CircuitStream(experiment, seed)
+    literal = stim.Circuit(literal_text(experiment.placement, experiment.noise))
+    return CircuitStream(experiment, seed, literal)
+
+
+def check_literal(experiment: Experiment) -> None:
+    """Refuse an experiment whose literal circuit would be too long."""
+    if isinstance(experiment, Memory):
+        check_circuit_size(experiment)
+    else:
+        literal_text(experiment.placement, experiment.noise)
+
+
+def model_of(experiment: Experiment) -> ErrorModel:
+    if isinstance(experiment, Memory):
+        return CodeCircuit.of(experiment.code, experiment.noise, experiment.rounds).model
+    return experiment.model
+
+
+def stim_model_of(experiment: Experiment, *, decomposed: bool = False) -> stim.DetectorErrorModel:
+    """Return the model for an outside decoder: every burst of a `Memory`, or else mean rates."""
+    try:
+        if not isinstance(experiment, Memory):
+            return experiment.stim_model(decomposed=decomposed)
+        return matching_model(experiment) if decomposed else error_model(experiment)
+    except QccError:
+        raise
+    except ValueError as error:
+        raise model_error(error) from error

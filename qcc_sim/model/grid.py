@@ -1,0 +1,51 @@
+"""The sites of one line through all its moments, and what an error on each does."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcc_sim.algebra.packing import Floats, Integers
+from qcc_sim.model.effects import Effects
+from qcc_sim.noise.burst_table import BurstTable
+from qcc_sim.noise.channel import BasicChannel, Channel
+from qcc_sim.noise.erasure import Erasure
+from qcc_sim.noise.layout import Layout
+from qcc_sim.noise.shaped import bursts_of
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A layout in each of some rounds.
+
+    Row 2s of `effects` is an X on site s, or the flip of its record, and row 2s + 1 is a Z.
+    """
+
+    layout: Layout
+    moments: int
+    effects: Effects
+
+    @property
+    def site_count(self) -> int:
+        return self.moments * self.layout.width
+
+    @property
+    def sites(self) -> Integers:
+        """The number of each site, by [moment, column]."""
+        return np.arange(self.site_count).reshape(self.moments, -1)
+
+    def heralds(self, noise: Channel) -> Integers:
+        """Return the sites that can be lost, in order."""
+        return self.sites[:, erasable_columns(noise, self.layout)].ravel()
+
+    def bursts(self, parts: Iterable[BasicChannel]) -> BurstTable:
+        once = BurstTable.joined([bursts_of(part, self.layout) for part in parts])
+        return once.in_every_round(self.moments, self.layout.width)
+
+    def mean_noise(self, parts: Iterable[BasicChannel]) -> Floats:
+        return self.bursts(parts).mean_noise(self.site_count)
+
+
+def erasable_columns(noise: Channel, layout: Layout) -> Integers:
+    lost = (layout.columns(part.reach) for part in noise.parts if isinstance(part, Erasure))
+    return np.array(sorted(set().union(*lost)), np.int64)
