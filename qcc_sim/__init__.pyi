@@ -17,9 +17,9 @@ from .codes.permuting import permute as permute
 from .codes.reed_solomon import reed_solomon_code as reed_solomon_code
 from .decoders.decoder import Decoder as Decoder
 from .decoders.maximum_likelihood import MaximumLikelihoodDecoder as MaximumLikelihoodDecoder
-from .decoders.rounds.trusted_rounds import MultiRoundDecoder as MultiRoundDecoder
 from .decoders.trapping.clock_by_clock import clocked_trapping as clocked_trapping
 from .decoders.trapping.shortest_burst import TrappingDecoder as TrappingDecoder
+from .decoders.trapping_over_rounds.trusted_rounds import MultiRoundDecoder as MultiRoundDecoder
 from .errors import ArgumentError as ArgumentError
 from .errors import BackendError as BackendError
 from .errors import CodeError as CodeError

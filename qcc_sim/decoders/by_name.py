@@ -16,8 +16,8 @@ from qcc_sim.decoders.from_sinter import (
 )
 from qcc_sim.decoders.maximum_likelihood import MaximumLikelihoodDecoder, method_for
 from qcc_sim.decoders.outside import FlipDecoder, OwnDecoder, name_of
-from qcc_sim.decoders.rounds.trusted_rounds import MultiRoundDecoder
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
+from qcc_sim.decoders.trapping_over_rounds.trusted_rounds import MultiRoundDecoder
 from qcc_sim.errors import ArgumentError
 from qcc_sim.experiment import Experiment, stim_model_of
 from qcc_sim.memory.experiment import Memory

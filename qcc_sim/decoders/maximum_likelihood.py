@@ -9,14 +9,14 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bits, Bytes, Integers, Words
 from qcc_sim.arguments import checked_effort, flag
 from qcc_sim.codes.notation import CodeLike
+from qcc_sim.decoders.beam.memory_search import MemorySearch
 from qcc_sim.decoders.decoder import PauliDecoder
-from qcc_sim.decoders.histories.memory_search import MemorySearch
 from qcc_sim.decoders.likelihood import table
 from qcc_sim.decoders.likelihood.burst_rule import BurstRule, Choice, can_weigh_every_burst
-from qcc_sim.decoders.rounds.trusted_rounds import MultiRoundDecoder
 from qcc_sim.decoders.search.error_search import ErrorSearch
 from qcc_sim.decoders.search.prior import prior_of
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
+from qcc_sim.decoders.trapping_over_rounds.trusted_rounds import MultiRoundDecoder
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.shot_batch import Shots
 from qcc_sim.noise.bursts import SingleBurst

@@ -3,8 +3,6 @@
 Such a code corrects more scattered hits than any set of a tour is likely to hold.
 """
 
-import threading
-
 import numpy as np
 import stim
 
@@ -12,6 +10,7 @@ from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Floats, Words
 from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.decoders.matching import matcher
 
 # Below that size the tour alone does better. Above, each qubit is too many observables.
 _FEWEST_QUBITS, _MOST_QUBITS = 64, 2048
@@ -23,9 +22,7 @@ class Matcher:
 
     def __init__(self, code: StabilizerCode, rates: Floats) -> None:
         """`rates[symbol, qubit]` is how often that Pauli strikes."""
-        import pymatching
-
-        self._checks, self._lock = code.n - code.k, threading.Lock()
+        self._checks = code.n - code.k
         self._syndrome = LinearMap(code.syndrome_columns, bits=self._checks)
         rates = np.clip(rates, max(_LEAST_RATE, 1e-6 * rates.max()), _HIGHEST_RATE)
         lines = [f"detector D{self._checks - 1}", f"logical_observable L{2 * code.n - 1}"]
@@ -34,19 +31,10 @@ class Matcher:
             for symbol, pieces in {first: [first], second: [second], both: [first, second]}.items():
                 if edges := [edge for piece in pieces if (edge := _edge(code, qubit, piece))]:
                     lines.append(f"error({float(rates[symbol, qubit])!r}) {' ^ '.join(edges)}")
-        model = stim.DetectorErrorModel("\n".join(lines))
-        self._graph = pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
+        self._match = matcher.Matcher(stim.DetectorErrorModel("\n".join(lines)))
 
     def __call__(self, errors: Words) -> Words:
-        rows = self._syndrome(errors).view(np.uint8)[:, : packing.byte_count(self._checks)]
-        with self._lock:
-            found = self._graph.decode_batch(
-                np.ascontiguousarray(rows),
-                bit_packed_shots=True,
-                bit_packed_predictions=True,
-                enable_correlations=True,
-            )
-        return packing.whole_words(found)
+        return packing.whole_words(self._match(self._syndrome(errors).view(np.uint8))[0])
 
 
 def needs_matching(code: StabilizerCode) -> bool:

@@ -6,7 +6,7 @@ holds the burst's start, its length, its rounds left, and whether it is due in t
 
 import numpy as np
 
-from qcc_sim.decoders.histories.model.burst_prices import BurstPrices
+from qcc_sim.decoders.beam.model.burst_prices import BurstPrices
 from qcc_sim.jit import step
 
 DATA, RECORDS = 0, 28  # Where each slot begins.

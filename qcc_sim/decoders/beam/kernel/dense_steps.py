@@ -8,9 +8,8 @@ no set of them counts twice.
 import numpy as np
 
 from qcc_sim.algebra.intrinsics import leading_zeros, popcount, trailing_zeros
-from qcc_sim.decoders.histories.beam import offers
-from qcc_sim.decoders.histories.beam.offers import Work
-from qcc_sim.decoders.histories.beam.states import (
+from qcc_sim.decoders.beam.kernel import misread_steps, offers, outlook
+from qcc_sim.decoders.beam.kernel.states import (
     INDEX,
     LATER_PRINT,
     LEAVING,
@@ -19,10 +18,11 @@ from qcc_sim.decoders.histories.beam.states import (
     SCRATCH,
     WORDS,
 )
-from qcc_sim.decoders.histories.model.assembly import Model
-from qcc_sim.decoders.histories.model.event_table import SCANNED_AT_ONCE, first_with_print
-from qcc_sim.decoders.histories.model.pairs import BY_BOTH, BY_NOW, joint_key, least_cost
-from qcc_sim.jit import called_step, inlined, step
+from qcc_sim.decoders.beam.kernel.workspace import Work
+from qcc_sim.decoders.beam.model.assembly import Model
+from qcc_sim.decoders.beam.model.event_table import SCANNED_AT_ONCE, first_with_print
+from qcc_sim.decoders.beam.model.pairs import BY_BOTH, BY_NOW, joint_key, least_cost
+from qcc_sim.jit import called_step, step
 
 # The unit of work is one look at an event or a pair.
 _WORK_OF_AN_OFFER = 16
@@ -45,7 +45,7 @@ def look_up(model: Model, work: Work, block: int, pool: int, slot: int, first: i
         _look_up_pairs(model, work, block, pool, slot, filing)
 
 
-@inlined
+@step
 def _look_up_pairs(model: Model, work: Work, block: int, pool: int, slot: int, filing: int) -> None:
     """Offer the pairs that also clear the later block, or else the many that leave some of it."""
     table, pairs, pools, kind = model.table, model.pairs, work.pools, model.kinds[block]
@@ -75,7 +75,7 @@ def _look_up_pairs(model: Model, work: Work, block: int, pool: int, slot: int, f
             offers.offer(model, work, block)
 
 
-@inlined
+@step
 def try_each_event(model: Model, work: Work, block: int, pool: int, slot: int) -> None:
     """Take each event that could lead anywhere: finish by a look-up, or keep the child."""
     table, pools, kind = model.table, work.pools, model.kinds[block]
@@ -102,7 +102,7 @@ def try_each_event(model: Model, work: Work, block: int, pool: int, slot: int) -
                 offers.draft_listed(model, pools, pool, slot, index, 1)
                 if finishes:
                     look_up(model, work, block, SCRATCH, 1, uncovered)
-                    offers.misread_the_rest(model, work, block, SCRATCH, 1)
+                    misread_steps.misread_the_rest(model, work, block, SCRATCH, 1)
                 if goes_on:
                     offers.keep(pools, 1, pools.costs[SCRATCH, 1] + model.outlook.blind)
 
@@ -138,7 +138,7 @@ def _estimate(model: Model, work: Work, pool: int, slot: int, start: int, count:
     if per_bit < np.inf:
         for word in range(work.pools.words):
             left = rows[slot, WORDS + word]
-            offers.add_bit_costs(estimates, count, model.table.now[word], start, left, per_bit)
+            outlook.add_bit_costs(estimates, count, model.table.now[word], start, left, per_bit)
     if len(model.misreading.bursts.durations) and work.pools.words == 1:
         flips, by_shape = model.table.now[0], model.misreading.by_shape
         for offset in range(count):

@@ -8,13 +8,14 @@ import numpy as np
 from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.packing import Bits, Bytes, Floats, Words
 from qcc_sim.algebra.repeated_rows import once_for_repeats
-from qcc_sim.decoders.histories.blocks import fired_blocks, read_blocks
-from qcc_sim.decoders.histories.history_search import History, HistorySearch
-from qcc_sim.decoders.histories.listing import Listing
-from qcc_sim.decoders.histories.model.assembly import Model, memory_model
-from qcc_sim.decoders.histories.model.events import as_z_errors
-from qcc_sim.decoders.histories.proposals import MAX_PROPOSED_QUBITS, Proposer
-from qcc_sim.decoders.histories.stretches import second_opinion
+from qcc_sim.decoders.beam.blocks import fired_blocks, read_blocks
+from qcc_sim.decoders.beam.history_search import History, HistorySearch
+from qcc_sim.decoders.beam.listing import Listing
+from qcc_sim.decoders.beam.model.assembly import Model, memory_model
+from qcc_sim.decoders.beam.model.events import as_z_errors
+from qcc_sim.decoders.beam.proposals import MAX_PROPOSED_QUBITS, Proposer
+from qcc_sim.decoders.beam.second_opinion import SecondOpinion
+from qcc_sim.decoders.matching.memories import memory_matcher
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.true_history import Strikes, TrueHistory
 from qcc_sim.noise.bursts import IndependentBursts, SingleBurst
@@ -51,8 +52,10 @@ class MemorySearch:
             rest, proposer = _several_rounds(memory), _proposer(memory, model, effort)
             self._search = HistorySearch(memory.code, model, rest, effort, proposer)
             self._listing = Listing(model)
-            if model.table.local:
-                self._second_opinion = second_opinion(memory, self._listing, degenerate=degenerate)
+            if model.table.local and (matcher := memory_matcher(memory)):
+                self._second_opinion = SecondOpinion(
+                    matcher, self._listing, memory.code.observable_columns, degenerate=degenerate
+                )
 
     def __call__(self, detectors: Bytes) -> Words:
         return once_for_repeats(self._correct, packing.whole_words(detectors))
@@ -100,7 +103,9 @@ class MemorySearch:
             repeats = follows & (now[1:] == now[:-1]).all(axis=1)
             plain[shots[1:][repeats & (counts[shots[1:]] == 2)]] = True
         now = now[rows]
-        errors = self._one_round(now.view(np.uint8))
+        # With no rows, the decoder of one round need not even be compiled.
+        nothing = packing.to_words([], 2 * self._memory.code.n)
+        errors = self._one_round(now.view(np.uint8)) if len(now) else nothing
         return plain, History(shots[rows], blocks[rows], now, now * 0, errors, np.zeros(len(now)))
 
     def _searched(self, detectors: Words) -> tuple[Words, Floats]:

@@ -15,8 +15,8 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.columns import rows_of, stacked
 from qcc_sim.algebra.intrinsics import trailing_zeros, without_lowest
 from qcc_sim.algebra.linear_map import LinearMap, fingerprint_columns
-from qcc_sim.algebra.packing import Floats, Integers
-from qcc_sim.decoders.histories.model.events import Events
+from qcc_sim.algebra.packing import Floats, Integers, Words
+from qcc_sim.decoders.beam.model.events import Events
 from qcc_sim.jit import step
 
 SCANNED_AT_ONCE = 256
@@ -53,8 +53,8 @@ class Outlook(NamedTuple):
     Dense detectors that no event or pair explains cost `blind`; or in a later block, where it is
     safer to hope, `three_events`. A local detector costs `edge`, or half of that beside another,
     unless they are so many that a `burst` of two or more would be cheaper.
-    `neighbours[shift + 1, i]` has those that share an event with detector i, `shift` blocks later.
-    These estimates are close only where the checks form a `graph`.
+    `neighbours[kind, shift + 1, i]` has those that share an event of that kind with detector i,
+    `shift` blocks later. These estimates are close only where the checks form a `graph`.
     """
 
     blind: float
@@ -79,20 +79,19 @@ def event_table(
         limits = sum(map(len, chosen)) + np.searchsorted(detectors, np.arange(checks + 1))
         spans[kind, :-1] = np.column_stack([limits[:-1], limits[1:]])
         chosen.append(ends[kind] + rows)
-    now, later, errors, costs, bursts = rows_of(everything, np.concatenate(chosen))
+    now, later, _, costs, bursts = listed = rows_of(everything, np.concatenate(chosen))
 
     # The low bits of a fingerprint index a table, so they must depend on every detector.
     columns = fingerprint_columns(checks, exact_up_to=EXACT_PRINT_BITS)
-    prints = LinearMap(columns, bits=64)
-    effects = np.hstack([prints(now), prints(later), class_of(errors), now, later, errors])
-    now_prints, later_prints = effects.view(np.int64)[:, :2].T.copy()
+    effects = effects_of(listed, LinearMap(columns, bits=64), class_of)
+    now_prints, later_prints = effects[:, :2].T.copy()
     weights = np.pad(
         np.bitwise_count(now).sum(axis=1, dtype=np.int64),
         (0, SCANNED_AT_ONCE),
         "maximum" if len(now) else "constant",
     )
     return EventTable(
-        effects.view(np.int64),
+        effects,
         costs,
         bursts,
         now.view(np.int64).T.copy(),
@@ -107,26 +106,39 @@ def event_table(
     )
 
 
-def outlook(
-    table: EventTable, kind: int, checks: int, blind: float, burst: float, *, graph: bool
-) -> Outlook:
-    """Return the estimates that the events of one kind of block give."""
-    rows = slice(*table.spans[kind, -1])
+def effects_of(events: Events, prints: LinearMap, class_of: LinearMap) -> Integers:
+    """Return the rows by which events change the beam's states."""
+    now, later, errors, _, _ = events
+    effects = np.hstack([prints(now), prints(later), class_of(errors), now, later, errors])
+    return effects.view(np.int64)
+
+
+def outlook(table: EventTable, checks: int, blind: float, burst: float, *, graph: bool) -> Outlook:
+    """Return the estimates that the events give. The costs are those of the fullest kind."""
+    spans = [slice(*span) for span in table.spans[:, -1].tolist()]
+    rows = max(spans, key=lambda span: span.stop - span.start)
     costs, odds = table.costs[rows], np.exp(-table.costs[rows])
     typical = float(odds @ costs / odds.sum()) if len(costs) else 0.0
     if not table.local:
-        nobody = np.zeros((3, 0, packing.word_count(checks)), np.int64)
+        nobody = np.zeros((len(spans), 3, 0, packing.word_count(checks)), np.int64)
         return Outlook(max(blind, 3 * typical), 3 * typical, nobody, typical, burst, graph)
-    now, later = (packing.unpack(bits[:, rows].T, checks) for bits in (table.now, table.later))
-    weights = now.sum(axis=1) + later.sum(axis=1)
+    weights = (np.bitwise_count(table.now) + np.bitwise_count(table.later)).sum(axis=0)
     # On a graph the other events are pairs of edges. Elsewhere an edge is two detectors' share.
-    light = weights <= (2 if graph else MOST_LOCAL_DETECTORS)
-    shares = np.ones(len(weights)) if graph else weights / 2
+    is_light = weights <= (2 if graph else MOST_LOCAL_DETECTORS)
+    light, shares = is_light[rows], np.ones(len(costs)) if graph else weights[rows] / 2
     edge = odds[light] @ costs[light] / (odds[light] @ shares[light]) if light.any() else typical
-    now, later = now[light].astype(np.float32), later[light].astype(np.float32)
+    chosen = (span.start + np.flatnonzero(is_light[span]) for span in spans)
+    neighbours = np.array([_neighbours(table, indices, checks) for indices in chosen])
+    return Outlook(blind, 0.0, neighbours.view(np.int64), float(edge), burst, graph)
+
+
+def _neighbours(table: EventTable, indices: Integers, checks: int) -> list[Words]:
+    now, later = (
+        packing.unpack(bits[:, indices].T, checks).astype(np.float32)
+        for bits in (table.now, table.later)
+    )
     beside = later.T @ now, (now.T @ now) * (1 - np.eye(checks)), now.T @ later
-    neighbours = np.array([packing.pack_words(shift > 0) for shift in beside]).view(np.int64)
-    return Outlook(blind, 0.0, neighbours, float(edge), burst, graph)
+    return [packing.pack_words(shift > 0) for shift in beside]
 
 
 @step

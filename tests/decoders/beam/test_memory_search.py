@@ -183,8 +183,8 @@ def test_sparse_checks_that_form_no_graph_are_decoded_as_well_as_dense_ones():
     assert six.rate < 2.5e-3
 
 
-def test_over_many_rounds_matching_in_stretches_still_mends_a_beam_that_is_too_narrow():
-    options = {"rounds": qcc.Rounds(70, gate_noise=3e-3), "shots": 1500, "seed": 1, "effort": 0.01}
+def test_over_many_rounds_matching_in_windows_still_mends_a_beam_that_is_too_narrow():
+    options = {"rounds": qcc.Rounds(130, gate_noise=3e-3), "shots": 800, "seed": 1, "effort": 0.01}
     decoders = ["ml", "pymatching-correlated"]
     ml, matching = qcc.compare("xzzx:25:6:2", QUIET, decoders=decoders, **options)
     assert matching.failures > 50

@@ -5,27 +5,19 @@ neither bursts nor the true odds of a pair of edges. Where they disagree on the 
 histories differ by separate cycles, and each cycle is settled by the true costs of its two sides.
 """
 
-import dataclasses
 import itertools
-import threading
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Floats, Words
-from qcc_sim.decoders.histories.history_search import History
-from qcc_sim.decoders.histories.listing import Listing
-from qcc_sim.memory.experiment import Memory
-from qcc_sim.memory.matching_model import matching_model
-from qcc_sim.noise.channel import BasicChannel, ChannelSum
-from qcc_sim.noise.hit_rates import without_memory
+from qcc_sim.decoders.beam.listing import Listing
+from qcc_sim.decoders.beam.search import History
+from qcc_sim.decoders.matching.windows import WindowedMatcher
 
-# The model of a CSS code is split line by line, which takes longer.
-_MOST_DETECTORS, _MOST_CSS_DETECTORS = 2**17, 2**14
-_HIGHEST_RATE = 0.2
 # The beam's class stands for a sum of histories, so a single one must beat it by this much.
 _SUMMING_GAIN = 1.0
 
@@ -36,69 +28,40 @@ class _Event(NamedTuple):
     cost: float
 
 
-def matcher_for(memory: Memory) -> Any:
-    """Return PyMatching for the memory with its bursts broken up, or None if it is no graph."""
-    import pymatching
-
-    most = _MOST_CSS_DETECTORS if memory.code.is_css else _MOST_DETECTORS
-    if memory.rounds is None or memory.detector_count > most:
-        return None
-    noise = _scattered(memory.noise.parts, memory.code.n)
-    readout = _scattered(memory.readout_parts, memory.check_count)
-    rounds = dataclasses.replace(memory.rounds, readout=readout if readout.parts else 0)
-    try:
-        model = matching_model(Memory(memory.code, noise, rounds))
-        return pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
-    except ValueError:
-        return None
-
-
-def _scattered(parts: tuple[BasicChannel, ...], n: int) -> ChannelSum:
-    """Return independent hits at the rates of some channels."""
-    return ChannelSum(tuple(without_memory(part, n, _HIGHEST_RATE) for part in parts))
-
-
 class SecondOpinion:
-    """Mends the beam's corrections where matching finds a cheaper account in another class."""
+    """Mends the beam's corrections where matching finds a cheaper account in another class.
 
-    def __init__(self, memory: Memory, matcher: Any, listing: Listing, *, degenerate: bool) -> None:
-        self._memory, self._matcher, self._listing = memory, matcher, listing
+    Args:
+        columns: The observables that each bit of an error flips.
+    """
+
+    def __init__(
+        self,
+        matcher: WindowedMatcher,
+        listing: Listing,
+        columns: Sequence[int],
+        *,
+        degenerate: bool,
+    ) -> None:
+        self._matcher, self._listing, self._columns = matcher, listing, columns
         self._lead = _SUMMING_GAIN * degenerate
-        self._flips = LinearMap(memory.code.observable_columns, bits=2 * memory.code.k)
-        self._lock = threading.Lock()
+        self._flips = LinearMap(columns, bits=matcher.observables)
 
     def revise(self, detectors: Words, history: History, corrections: Words, least: Floats) -> None:
         """Change the corrections, and the least costs, in place."""
-        count, code = self._memory.detector_count, self._memory.code
-        rows = np.ascontiguousarray(detectors.view(np.uint8)[:, : packing.byte_count(count)])
-        predicted, solved = self._match(rows)
+        rows = detectors.view(np.uint8)
+        predicted, solved = self._matcher(rows)
         differing = (packing.whole_words(predicted) != self._flips(corrections)).any(axis=1)
         for shot in np.flatnonzero(differing & solved).tolist():
-            with self._lock:
-                fired = packing.unpack(rows[shot], count)
-                edges = self._matcher.decode_to_edges_array(fired, enable_correlations=True)
-            theirs, ours = self._joined(edges.tolist()), self._events(history, shot)
+            theirs = self._joined(self._matcher.edges(rows[shot]).tolist())
+            ours = self._events(history, shot)
             change, total = 0, sum(event.cost for event in ours)
             for error, saving in _cycles(ours, theirs):
-                flips_a_class = gf2.combine(code.observable_columns, error)
+                flips_a_class = gf2.combine(self._columns, error)
                 if saving > (self._lead if flips_a_class else 0):
                     change, total = change ^ error, total - saving
-            corrections[shot] ^= packing.to_words([change], 2 * code.n)[0]
+            corrections[shot] ^= packing.to_words([change], len(self._columns))[0]
             least[shot] = min(least[shot], total)
-
-    def _match(self, rows: packing.Bytes) -> tuple[packing.Bytes, packing.Bits]:
-        """Return the predicted flips, and which rows have a matching at all."""
-        options = {"bit_packed_shots": True, "bit_packed_predictions": True}
-        try:
-            with self._lock:
-                flips = self._matcher.decode_batch(rows, enable_correlations=True, **options)
-            return flips, np.ones(len(rows), np.bool_)
-        except ValueError:  # A row that the noise cannot cause must not spoil the others.
-            if len(rows) == 1:
-                width = packing.byte_count(2 * self._memory.code.k)
-                return np.zeros((1, width), np.uint8), np.zeros(1, np.bool_)
-        flips, solved = zip(*map(self._match, np.array_split(rows, 2)), strict=True)
-        return np.concatenate(flips), np.concatenate(solved)
 
     def _events(self, history: History, shot: int) -> list[_Event]:
         rows, checks = (
@@ -131,7 +94,7 @@ class SecondOpinion:
                     pairs.append((both.cost - one.cost - lone[j].cost, i, j, both, error))
         left, events = dict(enumerate(lone)), []
         for _, i, j, both, error in sorted(pairs, key=lambda pair: pair[:3]):
-            same_class = not gf2.combine(self._memory.code.observable_columns, error ^ both.error)
+            same_class = not gf2.combine(self._columns, error ^ both.error)
             if i in left and j in left and same_class:
                 del left[i], left[j]
                 events.append(both)

@@ -8,13 +8,13 @@ import numpy as np
 
 from qcc_sim.algebra.intrinsics import popcount, trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Floats, Integers
-from qcc_sim.decoders.histories.model.burst_prices import (
+from qcc_sim.decoders.beam.model.burst_prices import (
     BurstPrices,
     burst_prices,
     longest_burst,
     to_costs,
 )
-from qcc_sim.decoders.histories.model.tags import RECORDS, book
+from qcc_sim.decoders.beam.model.tags import RECORDS, book
 from qcc_sim.jit import called_step, step
 from qcc_sim.noise.channel import BasicChannel
 from qcc_sim.noise.depolarizing import Depolarizing

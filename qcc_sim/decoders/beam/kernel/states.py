@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers
 from qcc_sim.jit import called_step, step
 
@@ -42,17 +43,6 @@ class Pools(NamedTuple):
     width: int
     words: int
     degenerate: bool
-
-
-class Trail(NamedTuple):
-    """The events of the histories, as a tree. A row is a parent, a block, LATEST and the words."""
-
-    rows: Integers
-    least: Floats
-    size: Integers
-
-
-PARENT, BLOCK, KIND, TRAIL_WORDS = range(4)
 
 
 @step
@@ -147,39 +137,22 @@ def trim(pools: Pools, pool: int) -> None:
         pools.bars[pool] = min(pools.bars[pool], high + 1e-9)
 
 
-@called_step
-def record(pools: Pools, pool: int, slot: int, trail: Trail, block: int) -> None:
-    """Add a state's latest event to the trail, so that the state can have children."""
-    rows, node = pools.rows, trail.size[0]
-    if rows[pool, slot, LATEST] == RECORDED:
-        return
-    trail.rows[node, PARENT], trail.rows[node, BLOCK] = rows[pool, slot, NODE], block
-    trail.rows[node, KIND], trail.least[node] = rows[pool, slot, LATEST], pools.least[pool, slot]
-    for word in range(trail.rows.shape[1] - TRAIL_WORDS):
-        trail.rows[node, TRAIL_WORDS + word] = rows[pool, slot, WORDS + 2 * pools.words + word]
-    rows[pool, slot, NODE], rows[pool, slot, LATEST] = node, RECORDED
-    trail.size[0] += 1
+@step
+def hand_over(pools: Pools, pool: int, to_pool: int) -> None:
+    """Move all states to another pool, the best first, so that it lowers the bars for the rest."""
+    best = 0
+    for slot in range(pools.sizes[pool]):
+        best = slot if pools.ranks[pool, slot] < pools.ranks[pool, best] else best
+    for slot in range(pools.sizes[pool]):
+        copy(pools, pool, best if slot == 0 else 0 if slot == best else slot, to_pool, slot)
+    pools.sizes[to_pool] = pools.sizes[pool]
+    clear(pools, pool)
 
 
-@called_step
-def prune(pools: Pools, trail: Trail, first: int, places: Integers) -> None:
-    """Drop the nodes from `first` on that no leaving state descends from."""
-    for node in range(trail.size[0] - first):
-        places[node] = -1
-    for slot in range(pools.sizes[LEAVING]):
-        node = pools.rows[LEAVING, slot, NODE]
-        while node >= first and places[node - first] < 0:
-            places[node - first], node = 0, trail.rows[node, PARENT]
-    kept = first
-    for node in range(first, trail.size[0]):
-        if places[node - first] == 0:
-            for column in range(trail.rows.shape[1]):
-                trail.rows[kept, column] = trail.rows[node, column]
-            parent = trail.rows[kept, PARENT]
-            trail.rows[kept, PARENT] = places[parent - first] if parent >= first else parent
-            trail.least[kept], places[node - first] = trail.least[node], kept
-            kept += 1
-    trail.size[0] = kept
-    for slot in range(pools.sizes[LEAVING]):
-        node = pools.rows[LEAVING, slot, NODE]
-        pools.rows[LEAVING, slot, NODE] = places[node - first] if node >= first else node
+@step
+def lowest_detector(pools: Pools, pool: int, slot: int) -> int:
+    """Return the lowest detector of this block that a state has yet to explain, or -1."""
+    for word in range(pools.words):
+        if pools.rows[pool, slot, WORDS + word]:
+            return 64 * word + trailing_zeros(pools.rows[pool, slot, WORDS + word])  # type: ignore[no-any-return]
+    return -1

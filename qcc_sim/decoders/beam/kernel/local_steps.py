@@ -1,19 +1,19 @@
 """How a state takes listed events that each flip a few detectors."""
 
-from qcc_sim.decoders.histories.beam import offers
-from qcc_sim.decoders.histories.beam.offers import Work
-from qcc_sim.decoders.histories.beam.states import LEAVING, NEXT_LAYER, PRINT, WORDS
-from qcc_sim.decoders.histories.model.assembly import Model
-from qcc_sim.decoders.histories.model.event_table import SCANNED_AT_ONCE
-from qcc_sim.jit import inlined, step
+from qcc_sim.decoders.beam.kernel import offers, outlook, states
+from qcc_sim.decoders.beam.kernel.states import LEAVING, NEXT_LAYER, PRINT, WORDS
+from qcc_sim.decoders.beam.kernel.workspace import Work
+from qcc_sim.decoders.beam.model.assembly import Model
+from qcc_sim.decoders.beam.model.event_table import SCANNED_AT_ONCE
+from qcc_sim.jit import step
 
 
-@inlined
+@step
 def try_each_event(model: Model, work: Work, block: int, pool: int, slot: int) -> None:
     """Offer the children through each event that flips the lowest detector left."""
     table, pools, kind = model.table, work.pools, model.kinds[block]
     detector, cost = (
-        offers.lowest_detector(pools, pool, slot),
+        states.lowest_detector(pools, pool, slot),
         offers.hopeful_cost(pools, pool, slot),
     )
     stop = table.spans[kind, detector, 1]
@@ -37,10 +37,10 @@ def _estimate(
     """Set a low estimate of what each event leaves: half an edge for each detector."""
     table, rows, words = model.table, work.pools.rows[pool], work.pools.words
     estimates, half = work.estimates, model.outlook.edge / 2
-    later_half = half * offers.share_of_faults(model, work, block + 1)
+    later_half = half * outlook.share_of_faults(model, work, block + 1)
     for offset in range(count):
         estimates[offset] = 0
     for word in range(words):
         now, later = rows[slot, WORDS + word], rows[slot, WORDS + words + word]
-        offers.add_bit_costs(estimates, count, table.now[word], start, now, half)
-        offers.add_bit_costs(estimates, count, table.later[word], start, later, later_half)
+        outlook.add_bit_costs(estimates, count, table.now[word], start, now, half)
+        outlook.add_bit_costs(estimates, count, table.later[word], start, later, later_half)

@@ -10,11 +10,11 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.columns import rows_of
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.decoders.histories.model.burst_prices import BurstPrices, to_costs
+from qcc_sim.decoders.beam.model.burst_prices import BurstPrices, to_costs
 from qcc_sim.memory.gate_faults import GateFaults
 
 NO_BURST = -1
-_MOST_LISTED = 2**13
+MOST_LISTED = 2**13
 _MOST_LISTED_WORDS = 2**20
 
 
@@ -78,7 +78,7 @@ def as_z_errors(checks: int) -> LinearMap:
     return LinearMap([2 << 2 * bit for bit in range(checks)], bits=2 * checks)
 
 
-def listed_length(prices: BurstPrices) -> int:
+def listed_length(prices: BurstPrices, most: int = MOST_LISTED) -> int:
     """Return up to what length the bursts are few enough to list."""
     _, n, lengths = prices.by_place.shape
     if 3 * n * packing.word_count(2 * n) > _MOST_LISTED_WORDS:
@@ -89,7 +89,7 @@ def listed_length(prices: BurstPrices) -> int:
             patterns = int(letters[1:].sum()) ** min(length, 2)
             patterns *= int(letters.sum()) ** max(length - 2, 0)
             total += int(np.isfinite(places[:, length]).sum()) * patterns
-        if total > _MOST_LISTED and length > 1:
+        if total > most and length > 1:
             return length - 1
     return int(lengths) - 1
 

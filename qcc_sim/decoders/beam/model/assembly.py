@@ -11,24 +11,24 @@ from qcc_sim.algebra.columns import stacked
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Integers
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.decoders.histories.model import events
-from qcc_sim.decoders.histories.model.burst_prices import (
+from qcc_sim.decoders.beam.model import events
+from qcc_sim.decoders.beam.model.burst_prices import (
     BurstPrices,
     burst_prices,
     least_burst_cost,
     longest_burst,
 )
-from qcc_sim.decoders.histories.model.event_table import (
+from qcc_sim.decoders.beam.model.event_table import (
     MOST_LOCAL_DETECTORS,
     EventTable,
     Outlook,
     event_table,
     outlook,
 )
-from qcc_sim.decoders.histories.model.events import Events
-from qcc_sim.decoders.histories.model.long_bursts import Trap, trap_for
-from qcc_sim.decoders.histories.model.misreading import Misreading, misreading
-from qcc_sim.decoders.histories.model.pairs import Pairs, pairs_of
+from qcc_sim.decoders.beam.model.events import Events
+from qcc_sim.decoders.beam.model.long_bursts import Trap, trap_for
+from qcc_sim.decoders.beam.model.misreading import Misreading, misreading
+from qcc_sim.decoders.beam.model.pairs import Pairs, pairs_of
 from qcc_sim.decoders.likelihood.burst_rule import Choice, key_columns
 from qcc_sim.decoders.search.matching import is_graph
 from qcc_sim.decoders.trapping.syndrome_register import Register
@@ -104,7 +104,7 @@ def model_of(
     class_of, syndrome = LinearMap(classes, bits=64), LinearMap(code.syndrome_columns, bits=checks)
     prices = burst_prices(noise, n, longest_burst(noise, min(register.stages, _MOST_PRICES // n)))
     listed = events.listed_length(prices)
-    on_data, on_records = _mean_events(noise, n), _mean_events(readout, checks)
+    on_data, on_records = mean_events(noise, n), mean_events(readout, checks)
     in_circuits = max(float(np.exp(-kind.costs).sum()) for kind in faults)
 
     misread = misreading(readout, checks, on_records + in_circuits)
@@ -119,31 +119,30 @@ def model_of(
     lists = [events.merged(e, class_of(e.errors), degenerate=degenerate) for e in lists]
     table = event_table(lists, checks, class_of, local=local)
 
-    # What takes more events than the beam finds is as likely to show one syndrome as another.
-    mean = on_data + in_circuits
-    blind = checks * math.log(2) - math.log(max(min(mean**3 / 6, 0.1), 1e-300))
-    fullest = int(np.argmax([len(kind.costs) for kind in lists]))
+    blind = blind_cost(checks, mean := on_data + in_circuits)
     return Model(
         checks,
         np.array(kinds, np.int64),
         noisy_blocks,
         table,
         pairs_of(table, checks, wanted=not local and _has_pairs(noise, faults, on_records)),
-        outlook(
-            table,
-            fullest,
-            checks,
-            blind,
-            least_burst_cost(prices, 2),
-            graph=local and is_graph(code),
-        ),
+        outlook(table, checks, blind, least_burst_cost(prices, 2), graph=local and is_graph(code)),
         prices,
         trap_for(register, prices, listed + 1, classes, table),
         misread,
-        blind + 2 * code.k * math.log(2) + _LAST_RESORT * local,
+        unexplained_cost(blind, 2 * code.k, local=local),
         mean + on_records,
         degenerate,
     )
+
+
+def blind_cost(checks: int, mean_events: float) -> float:
+    """Price a block of more events than the beam finds, in which any syndrome is as likely."""
+    return checks * math.log(2) - math.log(max(min(mean_events**3 / 6, 0.1), 1e-300))
+
+
+def unexplained_cost(blind: float, observables: int, *, local: bool) -> float:
+    return blind + observables * math.log(2) + _LAST_RESORT * local
 
 
 def _concealed(bursts: list[Events], readout: Sequence[BasicChannel], checks: int) -> list[Events]:
@@ -168,7 +167,7 @@ def _has_pairs(noise: Sequence[BasicChannel], faults: Sequence[Events], on_recor
     return on_records < 1 and (in_circuits or not only_one)
 
 
-def _mean_events(parts: Sequence[BasicChannel], n: int) -> float:
+def mean_events(parts: Sequence[BasicChannel], n: int) -> float:
     evenly = (even for part in parts for even in part.even_parts(n))
     return math.fsum(p.sites(n) * p.firing_probability(n) * p.rounds_lasted for p in evenly)
 

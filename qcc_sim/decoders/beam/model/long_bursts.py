@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.intrinsics import trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Integers, Words
-from qcc_sim.decoders.histories.model.burst_prices import BurstPrices, least_burst_cost
-from qcc_sim.decoders.histories.model.event_table import EventTable
+from qcc_sim.decoders.beam.model.burst_prices import BurstPrices, least_burst_cost
+from qcc_sim.decoders.beam.model.event_table import EventTable
 from qcc_sim.decoders.trapping.syndrome_register import Register
 from qcc_sim.jit import called_step, kernel, step
 
@@ -38,6 +38,12 @@ class Trap(NamedTuple):
     class_columns: Integers
     detector_marks: Marks
     event_marks: Marks
+
+
+def no_trap() -> Trap:
+    """Return the trap of a model whose long bursts are proposed from outside."""
+    words, marks = np.zeros((0, 0), u64), np.zeros((0, 0), i32)
+    return Trap(words, words, 0, 0, 0, 0, np.inf, np.zeros(0, np.int64), marks, marks)
 
 
 def trap_for(

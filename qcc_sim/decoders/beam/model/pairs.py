@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcc_sim.algebra.packing import Floats, Integers
-from qcc_sim.decoders.histories.model.event_table import EXACT_PRINT_BITS, EventTable
+from qcc_sim.decoders.beam.model.event_table import EXACT_PRINT_BITS, EventTable
 from qcc_sim.jit import kernel, step
 
 Shorts = NDArray[np.uint16]

@@ -3,8 +3,8 @@
 from functools import cached_property
 
 from qcc_sim.algebra import packing
-from qcc_sim.decoders.histories.beam.states import EFFECT_WORDS
-from qcc_sim.decoders.histories.model.assembly import Model
+from qcc_sim.decoders.beam.kernel.states import EFFECT_WORDS
+from qcc_sim.decoders.beam.model.assembly import Model
 
 
 class Listing:

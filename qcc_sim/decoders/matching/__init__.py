@@ -1,0 +1,1 @@
+"""Correlated PyMatching: the one place that builds a matching graph."""

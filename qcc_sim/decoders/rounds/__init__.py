@@ -1,1 +1,0 @@
-"""Decoding a history of noisy syndromes."""

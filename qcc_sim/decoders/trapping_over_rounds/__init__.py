@@ -1,0 +1,1 @@
+"""Trapping between the rounds that it chooses to trust."""
