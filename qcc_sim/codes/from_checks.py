@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.codes.from_generators import code_of
+from qcc_sim.codes.from_generators import code_of, independent_generators
 from qcc_sim.codes.reading.contents import Reading, blamed_on, read_matrix_file
-from qcc_sim.codes.reading.matrix import Matrix, css_generators, from_array
-from qcc_sim.codes.reading.stated_sizes import Claim
+from qcc_sim.codes.reading.generator_text import Generator
+from qcc_sim.codes.reading.matrix import Stored, css_generators, from_array
+from qcc_sim.codes.reading.orientation import oriented
 from qcc_sim.errors import FormatError
 
 
@@ -29,8 +30,11 @@ def css_code_from_checks(hx: Any, hz: Any, *, label: str | None = None) -> Stabi
     >>> css_code_from_checks([[1, 1, 1, 1]], [[1, 1, 0, 0], [0, 0, 1, 1]])
     qcc_sim.load_code('paulis:XXXX,ZZII,IIZZ')
     """
-    (x_checks, x_claims), (z_checks, z_claims) = _read(hx, "x"), _read(hz, "z")
-    code = code_of(Reading(css_generators(x_checks, z_checks), x_claims + z_claims))
+    paths = " and ".join(dict.fromkeys(str(source) for source in (hx, hz) if _is_path(source)))
+    x, z = oriented(
+        [_read(hx, "x"), _read(hz, "z")], lambda *two: independent_generators(_checks(*two)), paths
+    )
+    code = code_of(Reading(_checks(x, z), [*x.claims, *z.claims]))
     if _is_path(hx) and _is_path(hz):
         if _is_named_for(hx, "z") and _is_named_for(hz, "x"):
             logging.getLogger("qcc_sim").warning("Taking %s as Hx and %s as Hz.", hx, hz)
@@ -53,10 +57,15 @@ def code_from_one_file(path: Path) -> StabilizerCode:
     return dataclasses.replace(code, label=f"{path.stem} {code.name}")
 
 
-def _read(source: Any, kind: str) -> tuple[Matrix, list[Claim]]:
+def _checks(hx: Stored, hz: Stored) -> list[Generator]:
+    return css_generators(hx.matrices[""], hz.matrices[""])
+
+
+def _read(source: Any, kind: str) -> Stored:
+    """Return the one matrix that an argument gives for Hx or Hz."""
     if not _is_path(source):
         with blamed_on(f"h{kind}"):
-            return from_array(source), []
+            return Stored({"": from_array(source)})
     stored = read_matrix_file(Path(source))
     # An empty line within one matrix must not cut it in two, so the whole comes first.
     matrix = stored.matrices.get("", stored.matrices.get(kind))
@@ -68,7 +77,7 @@ def _read(source: Any, kind: str) -> tuple[Matrix, list[Claim]]:
     if matrix is None:
         raise FormatError(f"{source} holds H{''.join(stored.matrices)}, but was given as H{kind}.")
     claims = [dataclasses.replace(c, place=f"{source}, {c.place}") for c in stored.claims]
-    return matrix, claims
+    return dataclasses.replace(stored, matrices={"": matrix}, claims=claims)
 
 
 def _is_path(source: object) -> bool:

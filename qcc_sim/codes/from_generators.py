@@ -60,34 +60,39 @@ def code_of(reading: Reading) -> StabilizerCode:
 
 def code_from_file(path: Path) -> StabilizerCode:
     """Return the code in a file, named for it."""
-    reading = read_code_file(path)
+    reading = read_code_file(path, lambda one: independent_generators(one.generators))
     with blamed_on(path):
         code, _ = _checked(reading, source=str(path))
     return dataclasses.replace(code, label=f"{path.stem} {code.name}")
+
+
+def independent_generators(rows: Sequence[Generator]) -> list[Generator]:
+    """Return the generators that are no product of earlier ones, and refuse what is no code."""
+    if not rows:
+        raise CodeError("No generators were given.")
+    _check_lengths(rows, rows[0])
+    if not (kept := _independent(rows)):
+        raise CodeError("Every generator is the identity, so the code has no parity checks.")
+    if len(kept) == (n := rows[0].n):
+        raise CodeError(f"{n} independent generators on {n} qubits leave k = 0 logical qubits.")
+    return kept
 
 
 def _checked(
     reading: Reading, source: str = "the matrix"
 ) -> tuple[StabilizerCode, list[Generator]]:
     """Return the code, and the generators that were kept."""
-    rows = reading.generators
-    if not rows:
-        raise CodeError("No generators were given.")
-    n = rows[0].n
-    with told_as_guess(reading.is_guess):
-        _check_lengths(rows, rows[0])
-        kept = _independent(rows)
-        if not kept:
-            raise CodeError("Every generator is the identity, so the code has no parity checks.")
-        if len(kept) == n:
-            raise CodeError(f"{n} independent generators on {n} qubits leave k = 0 logical qubits.")
+    with told_as_guess(reading.is_guess, reading.other_reading):
+        kept = independent_generators(reading.generators)
+        n = kept[0].n
         confirmed = is_confirmed(reading.claims, n, n - len(kept))
     code = StabilizerCode(
         n, tuple(row.vector for row in kept), tuple(row.sign or 1 for row in kept)
     )
-    if reading.is_guess and reading.is_doubted and not confirmed:
+    if reading.is_guess and reading.is_doubted and (reading.other_reading or not confirmed):
         message = "Reading %s as [X|Z], which gives %s. %s"
-        logging.getLogger("qcc_sim").warning(message, source, code.name, HOW_TO_GIVE_CHECKS)
+        hints = f"{reading.other_reading} {HOW_TO_GIVE_CHECKS}".strip()
+        logging.getLogger("qcc_sim").warning(message, source, code.name, hints)
     return code, kept
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from qcc_sim.codes.reading.matrix import (
     css_generators,
     symplectic_generators,
 )
+from qcc_sim.codes.reading.orientation import oriented
 from qcc_sim.codes.reading.stated_sizes import Claim, claims_in
 from qcc_sim.errors import CodeError, FormatError, QccError
 
@@ -35,23 +36,26 @@ class Reading:
     Attributes:
         is_guess: They are the rows of a matrix that does not say that it is [X|Z].
         is_doubted: That guess deserves a notice, unless a claim confirms it.
+        other_reading: What else the matrix may be with the same n and k, so that no claim can.
     """
 
     generators: Sequence[Generator]
     claims: Sequence[Claim] = ()
     is_guess: bool = False
     is_doubted: bool = True
+    other_reading: str = ""
 
 
 @contextlib.contextmanager
-def told_as_guess(is_guess: bool) -> Iterator[None]:
+def told_as_guess(is_guess: bool, other_reading: str = "") -> Iterator[None]:
     """Add to a refusal how the matrix was read, as that may be its cause."""
     try:
         yield
     except (CodeError, FormatError) as error:
         if not is_guess:
             raise
-        raise type(error)(f"{error} The matrix was read as [X|Z]. {HOW_TO_GIVE_CHECKS}") from error
+        hints = f"{other_reading} {HOW_TO_GIVE_CHECKS}".strip()
+        raise type(error)(f"{error} The matrix was read as [X|Z]. {hints}") from error
 
 
 @contextlib.contextmanager
@@ -63,11 +67,12 @@ def blamed_on(source: object) -> Iterator[None]:
         raise type(error)(f"{source}: {error}") from error
 
 
-def read_code_file(path: Path) -> Reading:
-    """Return the generators of a file that holds a whole code."""
+def read_code_file(path: Path, check: Callable[[Reading], object]) -> Reading:
+    """Return the generators of a file that holds a whole code. `check` refuses what is no code."""
     content = load_content(path)
     with blamed_on(path):
-        stored = stored_matrices(content, suffix=path.suffix)
+        if stored := stored_matrices(content, suffix=path.suffix):
+            (stored,) = oriented([stored], lambda one: check(_from_stored(one)), str(path))
         reading = _from_stored(stored) if stored else read_code_text(str(content))
     return replace(reading, claims=[*reading.claims, *_claims_of_name(path)])
 
@@ -111,7 +116,12 @@ def _from_stored(stored: Stored) -> Reading:
     if kind in ("x", "z"):
         raise _half_a_code(kind)
     with told_as_guess(not kind):
-        return Reading(symplectic_generators(matrix), stored.claims, is_guess=not kind)
+        return Reading(
+            symplectic_generators(matrix),
+            stored.claims,
+            is_guess=not kind,
+            other_reading=stored.other_reading,
+        )
 
 
 def _hx_and_hz(layout: Layout) -> dict[str, Matrix] | None:

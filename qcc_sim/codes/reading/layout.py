@@ -13,7 +13,7 @@ from qcc_sim.arguments import quoted, whole_number
 from qcc_sim.codes.reading.generator_text import split_rows, words
 from qcc_sim.codes.reading.matrix import MAX_ROWS
 from qcc_sim.codes.reading.prose import column_order, heading, is_prose
-from qcc_sim.codes.reading.stated_sizes import SIZES, Claim, claims_in
+from qcc_sim.codes.reading.stated_sizes import SIZES, Claim, claims_in, size_line
 from qcc_sim.codes.reading.table_header import Header, read_header, without_index
 from qcc_sim.errors import FormatError
 from qcc_sim.files import SPREADSHEET_ERROR
@@ -117,11 +117,15 @@ def _without_prose(lines: list[Row], layout: Layout) -> tuple[list[Row], Header 
             logging.getLogger("qcc_sim").warning(message, line.place, kind, quoted(line.text))
 
     above_bits = not re.search("[XYZxyz]", sample)
-    first, end, header = 0, len(lines), None
+    first, end, header, sizes = 0, len(lines), None, None
     while end - first > 1:
         line = lines[first]
         if found := None if header else read_header(line.place, line.text, above_bits=above_bits):
             header = found
+        elif not sizes and size_line(words(line.text)):
+            sizes = line
+        elif [word.lower() for word in words(line.text)] in (["n", "k"], ["n", "k", "d"]):
+            pass
         elif is_prose(line.text, sample=sample):
             skip(line, "title")
         elif above_bits or words(line.text) != ["0"]:  # What pandas calls a lone column.
@@ -130,7 +134,17 @@ def _without_prose(lines: list[Row], layout: Layout) -> tuple[list[Row], Header 
     while end - first > 1 and is_prose(lines[end - 1].text, sample=sample, is_footer=True):
         end -= 1
         skip(lines[end], "footer")
+    layout.claims += _claims_of_sizes(sizes, lines[first:end]) if sizes else []
     return lines[first:end], header
+
+
+def _claims_of_sizes(sizes: Row, rows: list[Row]) -> list[Claim]:
+    """A line of sizes gives n and k, unless it is the shape of the matrix below it."""
+    n, k, has_distance = size_line(words(sizes.text)) or (0, 0, False)
+    shape = len(rows), len("".join(words(rows[0].text)).replace("|", ""))
+    if not has_distance and sorted([n, k]) == sorted(shape):
+        return []
+    return [Claim(n, k, sizes.place, is_title=True, is_bare=True)]
 
 
 def _rows(lines: list[Row], header: Header | None) -> list[Row]:

@@ -1,7 +1,7 @@
 """A binary matrix from an array or a file, and the generators that it can stand for."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,9 @@ class Matrix:
     def numbered(cls, width: int, rows: Sequence[int]) -> "Matrix":
         return cls(width, rows, [f"row {number}" for number in range(1, len(rows) + 1)])
 
+    def transposed(self) -> "Matrix":
+        return Matrix.numbered(len(self.rows), packing.transpose(self.rows, self.width))
+
 
 @dataclass(frozen=True)
 class Stored:
@@ -37,10 +40,20 @@ class Stored:
     Attributes:
         matrices: "x" and "z" for Hx and Hz, "xz" for a matrix known to be [X|Z], or "" for a
             matrix that does not say what it is.
+        may_be_transposed: The file does not say which of its two sizes counts the qubits.
+        other_reading: What else that matrix may be in this format, and how to ask for it.
     """
 
     matrices: dict[str, Matrix]
     claims: Sequence[Claim] = field(default=())
+    may_be_transposed: bool = False
+    other_reading: str = ""
+
+    def transposed(self) -> "Stored":
+        """Return the file's other orientation, or itself if it has only one."""
+        if not self.may_be_transposed:
+            return self
+        return replace(self, matrices={k: m.transposed() for k, m in self.matrices.items()})
 
 
 def check_shape(rows: int, columns: int) -> None:

@@ -11,6 +11,9 @@ from qcc_sim.errors import CodeError
 SIZES = re.compile(
     r"(?:\[\[|⟦) ?([2-9]|[1-9]\d{1,8}) ?, ?(\d{1,9}) ?(?:[,;][^\[\]⟧]{1,12})?(?:\]\]|⟧)"
 )
+_SIZE_LINE = re.compile(
+    r"(?:n ?[=:] ?)?(\d{1,9}) (?:k ?[=:] ?)?(\d{1,9})( (?:d ?[=:] ?)?\d{1,9})?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,16 @@ def claims_in(text: str, place: str, *, is_title: bool) -> list[Claim]:
     others = set(re.findall(r"[^\W_]+", SIZES.sub("", text).lower()))
     is_bare = others <= {"a", "the", "quantum", "stabilizer", "css", "code"}
     return [Claim(int(n), int(k), place, is_title, is_bare) for n, k in SIZES.findall(text)]
+
+
+def size_line(words: Sequence[str]) -> tuple[int, int, bool] | None:
+    """Return the first two numbers of a line such as `7,1,3`, and whether a third follows.
+
+    >>> size_line(["n=7", "k=1"]), size_line(["1", "0", "1"])
+    ((7, 1, False), None)
+    """
+    match = _SIZE_LINE.fullmatch(line := " ".join(words))
+    return (int(match[1]), int(match[2]), bool(match[3])) if match and line.strip("01 ") else None
 
 
 def is_confirmed(claims: Sequence[Claim], n: int, k: int) -> bool:

@@ -13,15 +13,21 @@ _OPENING = re.compile(
     r"(?:[ \t]*(?:#.*)?\n)*[ \t]*(?:[2-9]|[1-9]\d+)(?:[ \t]+\d+){1,2}[ \t]*\n"
     r"\s*\d+[ \t]+\d+[ \t]*\n"
 )
+_ORDER = re.compile(r"#\s*(row|column)s?[ -]first", re.IGNORECASE)
 
 
 def is_alist(text: str) -> bool:
     """Tell an alist from rows of bits, even from rows in two halves such as "10010 01100"."""
-    return bool(_OPENING.match(text) and re.search("[2-9]", re.sub("#.*", "", text)))
+    below_sizes = re.sub("#.*", "", text).strip().partition("\n")[2]
+    return bool(_OPENING.match(text) and re.search("[2-9]", below_sizes))
 
 
 def read_alist(text: str) -> Stored:
-    """Read an alist, whose first size counts the columns. Zeros that pad a list are optional."""
+    """Read an alist. Zeros that pad a list are optional.
+
+    MacKay's first size counts the columns, and that of the package ldpc the rows. A comment may
+    say which.
+    """
     lines = [
         [whole_number(f"line {number}: an entry", word) for word in words]
         for number, line in enumerate(text.splitlines(), start=1)
@@ -47,7 +53,10 @@ def read_alist(text: str) -> Stored:
         )
     if len(set(by_row)) < max(len(by_row), len(by_column)):
         raise FormatError("A list of the alist names one entry twice.")
-    return Stored({"": from_ones((height, width), by_row)})
+    matrix = from_ones((height, width), by_row)
+    if not (stated := _ORDER.search(text)):
+        return Stored({"": matrix}, may_be_transposed=True)
+    return Stored({"": matrix.transposed() if stated[1].lower() == "row" else matrix})
 
 
 def _lists(indices: Iterator[int], weights: Sequence[int]) -> list[tuple[int, int]]:

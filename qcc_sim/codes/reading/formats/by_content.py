@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from qcc_sim.codes.reading.formats.alist import is_alist, read_alist
+from qcc_sim.codes.reading.formats.supports import is_supports, read_supports
 from qcc_sim.codes.reading.matrix import Stored
 from qcc_sim.errors import FormatError
 from qcc_sim.files import decode_text, read_bytes
@@ -37,4 +38,6 @@ def stored_matrices(content: bytes | str, *, suffix: str = "") -> Stored | None:
         from qcc_sim.codes.reading.formats.matrix_market import read_matrix_market
 
         return read_matrix_market(content)
+    if is_supports(content):
+        return read_supports(content)
     return read_alist(content) if suffix.lower() == ".alist" or is_alist(content) else None

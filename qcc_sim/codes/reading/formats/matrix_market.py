@@ -21,6 +21,12 @@ _BANNER = re.compile(r"[%\s]*MatrixMarket", re.IGNORECASE)
 
 _VALUES_IN_AN_ENTRY = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "complex": 2}
 _FIELD = re.compile(r"^%+\s*Field\s*:\s*(\S+)", re.IGNORECASE)
+_ALTERNATING = re.compile(r"intercalated|^%+\s*pair\s*:?=\s*1\s*$", re.IGNORECASE)
+_HALVES = re.compile(r"^%+\s*pair\s*:?=\s*2\s*$", re.IGNORECASE)
+_PAIR_1 = (
+    "With QDistRnd's pair=1 the columns alternate as x0, z0, x1, z1: for that reading put the line "
+    "'% pair=1' below the first, and for [X|Z] '% pair=2'."
+)
 
 
 def read_matrix_market(text: str) -> Stored:
@@ -43,10 +49,12 @@ def read_matrix_market(text: str) -> Stored:
         z_part = _ones(entries, entries.data.imag, any_integer=bool(fields))
         kind, ones, width = "xz", ones + [(r, c + width) for r, c in z_part], 2 * width
         check_shape(height, width)
-    elif width % 2 == 0 and any("intercalated" in line.lower() for _, line in comments):
+    elif width % 2 == 0 and any(_HALVES.search(line) for _, line in comments):
+        kind = "xz"
+    elif width % 2 == 0 and any(_ALTERNATING.search(line) for _, line in comments):
         kind, ones = "xz", [(r, c // 2 + c % 2 * width // 2) for r, c in ones]
     claims = [c for place, line in comments for c in claims_in(line, place, is_title=False)]
-    return Stored({kind: from_ones((height, width), ones)}, claims)
+    return Stored({kind: from_ones((height, width), ones)}, claims, other_reading=_PAIR_1)
 
 
 def _entries(banner: list[str], body: list[tuple[str, list[str]]]) -> Any:
