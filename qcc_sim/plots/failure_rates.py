@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from qcc_sim.arguments import choice, quoted
 from qcc_sim.errors import ArgumentError
@@ -79,9 +79,10 @@ def plot_results(
     layout = lay_out([point.parameters for point in points], x, group)
     if title is None:
         title, math_title = describe(points[0].parameters, layout.shared), False
-    title = mathematics(title) if math_title else textwrap.fill(literal(title), 80 - 30 * bool(ax))
 
     with styled_figure(path, overwrite=overwrite, ax=ax) as (figure, axes):
+        width = 80 - 30 * bool(ax)
+        title = mathematics(title) if math_title else textwrap.fill(literal(title), width)
         legend = draw_curves(axes, points, layout)
         _scale_y(axes, y)
         if y != "rate" and "decoder" in layout.shared:  # No legend names the pair.
@@ -119,14 +120,6 @@ def _scale_y(axes: Axes, y: str) -> None:
         axes.set_yscale("log")
     if y == "ratio" and axes.get_yscale() == "log":
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter(_PlainMinorTicks(minor_thresholds=(2, 0.5)))
-
-
-class _PlainMinorTicks(LogFormatter):
-    """Writes 0.2 where matplotlib would write 2e-01."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:g}" if super().__call__(x, pos) else ""
 
 
 def _scale_x(axes: Axes, points: Sequence[Point], layout: Layout) -> None:

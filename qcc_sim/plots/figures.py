@@ -16,6 +16,8 @@ from matplotlib.mathtext import MathTextParser
 from qcc_sim.arguments import quoted
 from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike, check_figure_path, write_file
+from qcc_sim.plots.fonts import drawable, font_families
+from qcc_sim.plots.log_ticks import space_log_ticks
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -55,10 +57,12 @@ def styled_figure(
     kind = None if path is None else check_figure_path(path, overwrite=overwrite)
     if not isinstance(ax, Axes | None):
         raise ArgumentError(f"ax must be one matplotlib Axes, not {quoted(ax)}.")
-    with mpl.rc_context(None if ax else _STYLE):
+    with mpl.rc_context(None if ax else _STYLE | {"font.family": font_families()}):
         axes = ax or _NotebookFigure(figsize=(6.4, 4.4), layout="constrained").add_subplot()
         figure = axes.figure.figure  # The first may be a subfigure.
         yield figure, axes
+        for drawn in [ax] if ax else figure.axes:
+            space_log_ticks(drawn)
         if path is not None:
             content = io.BytesIO()
             figure.savefig(content, format=kind, dpi=200)
@@ -77,12 +81,15 @@ def add_legend(
 
 
 def literal(text: str) -> str:
-    """Keep a user's text from being read as mathematics."""
-    return "".join(letter if letter.isprintable() else " " for letter in text).replace("$", r"\$")
+    """Keep a user's text from being read as mathematics. Call this within `styled_figure`."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return drawable(printable).replace("$", r"\$")
 
 
 def mathematics(text: str) -> str:
     """Return a text with mathematics between $ signs, or refuse one that matplotlib cannot set."""
+    with mpl.rc_context({"font.family": mpl.rcParams["font.family"][:1]}):
+        text = drawable(text)  # Beside mathematics, matplotlib falls back on no other font.
     try:
         for line in text.split("\n"):
             MathTextParser("path").parse(line or " ")
