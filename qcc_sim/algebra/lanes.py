@@ -2,7 +2,7 @@
 
 A loop over lanes is vectorised only if the compiler can prove it safe, and it passes every step
 through memory. A vector is a value that stays in registers: one row of an array from `lane_array`.
-It takes `+ - * /`, `& | ^` and comparisons, with a vector of its own type or with a number.
+It takes `+ - * /`, `& | ^ << >>` and comparisons, with a vector of its own type or with a number.
 Integers wrap around. Floats are rounded after each operation, so all machines agree.
 """
 
@@ -28,6 +28,7 @@ _ARITHMETIC = {
     "and": (None, "and_"),
     "or": (None, "or_"),
     "xor": (None, "xor"),
+    "lshift": (None, "shl"),
     "rshift": (None, "ashr"),
 }
 _COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
