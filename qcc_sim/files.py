@@ -1,9 +1,12 @@
 """Reading files as people save them, and writing files without losing one."""
 
 import codecs
+import csv
+import io
 import os
 import re
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 
 from qcc_sim.arguments import choice
@@ -17,6 +20,8 @@ MAX_FILE_BYTES = 256 * 2**20
 SPREADSHEET_ERROR = re.compile(
     r'(?:^|[,;\t])"?(#(?:DIV/0!|N/A|REF!|VALUE!|NAME\?|NUM!|NULL!|##+(?="?[,;\t] *\w)))'
 )
+
+_FORMULA = re.compile(r"\s*[-+=@－＋＝＠]")
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -109,6 +114,19 @@ def write_file(path: PathLike, content: str | bytes, *, overwrite: bool = False)
     except OSError as error:
         raise OutputError(f"Cannot write {path}: {error.strerror}.") from error
     return target
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Return rows as CSV. Text that a spreadsheet would take for a formula gets a ' before it.
+
+    >>> csv_text([["=1+1", "a", -1]])
+    "'=1+1,a,-1\\n"
+    """
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for row in rows:
+        writer.writerow(f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in row)
+    return text.getvalue()
 
 
 def _replace(target: Path, data: bytes) -> None:

@@ -1,10 +1,15 @@
 """Long steps deep inside the package, named for whoever shows progress."""
 
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import TypeVar
 
+Item = TypeVar("Item")
 Report = Callable[[float], None]  # Takes the fraction done.
 Display = Callable[[str], AbstractContextManager[Report]]
+
+_SECONDS_OF_A_SLICE = 0.3
 
 _displays: list[Display] = [lambda name: nullcontext(lambda fraction: None)]
 
@@ -18,6 +23,29 @@ def step(name: str) -> AbstractContextManager[Report]:
     Counting 0.5
     """
     return _displays[-1](name)
+
+
+def each(name: str, items: Collection[Item]) -> Iterator[Item]:
+    """Yield the items of a step that takes about as long for each."""
+    with step(name) as report:
+        for done, item in enumerate(items):
+            report(done / len(items))
+            yield item
+
+
+def slices(name: str, count: int) -> Iterator[slice]:
+    """Cut a step's rows into slices that take a moment each, so that Ctrl-C is heard between them.
+
+    Their sizes depend on the clock, so no row's answer may depend on its slice.
+    """
+    start, size = 0, 16
+    with step(name) as report:
+        while start < count:
+            began, stop = time.monotonic(), min(start + size, count)
+            yield slice(start, stop)
+            growth = _SECONDS_OF_A_SLICE / max(time.monotonic() - began, _SECONDS_OF_A_SLICE / 8)
+            start, size = stop, max(int(size * growth), 1)
+            report(start / count)
 
 
 @contextmanager

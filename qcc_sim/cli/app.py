@@ -92,10 +92,10 @@ class _Command(TyperCommand):
                     f"{quoted(values[1])}. Run the command once for each."
                 )
         rest = super().parse_args(ctx, args)
-        for option in self.params:
-            if option.multiple and (words := ctx.params.get(option.name)):
-                lists = (listed_values(option.opts[0], option.metavar or "", w) for w in words)
-                ctx.params[option.name] = [value for values in lists for value in values]
+        for flag in self.params:
+            if flag.multiple and (words := ctx.params.get(flag.name)):
+                lists = (listed_values(flag.opts[0], flag.metavar or "", w) for w in words)
+                ctx.params[flag.name] = [value for values in lists for value in values]
         return rest
 
     def invoke(self, ctx: Any) -> Any:

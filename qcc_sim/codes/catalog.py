@@ -2,7 +2,6 @@
 
 import csv
 import dataclasses
-import io
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +15,7 @@ from qcc_sim.codes.filters import Filters
 from qcc_sim.codes.reading.polynomial_text import parse_polynomial
 from qcc_sim.display import Table, Tabular
 from qcc_sim.errors import ArgumentError
+from qcc_sim.files import csv_text
 
 # Each is a file in data/. The first two hold the codes that are named "n,k".
 FAMILIES = ("catalog", "even", "crc", "sparse", "bicycle")
@@ -167,11 +167,8 @@ def entries(*families: str) -> tuple[CatalogEntry, ...]:
 
 def to_csv(listed: Iterable[CatalogEntry]) -> str:
     """Return the text of a file like those in data/."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(field.name for field in dataclasses.fields(CatalogEntry))
-    writer.writerows(map(dataclasses.astuple, listed))
-    return text.getvalue()
+    header = [field.name for field in dataclasses.fields(CatalogEntry)]
+    return csv_text([header, *map(dataclasses.astuple, listed)])
 
 
 def find_entry(n: int, k: int, variant: str = "") -> CatalogEntry:

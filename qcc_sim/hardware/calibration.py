@@ -59,9 +59,16 @@ class Calibration:
         """Return the error of a quarter turn, which every one-qubit Clifford gate needs at most."""
         return max(self.error(name, (qubit,)) for name in PULSE_GATES)
 
+    def is_operational(self, qubit: int) -> bool:
+        """Tell whether a qubit can be pulsed and read. IBM marks one that cannot by omission."""
+        needs = (set(names) & set(self.target) for names in (PULSE_GATES, ["measure"]))
+        supported = self.target.instruction_supported
+        return all(any(supported(name, (qubit,)) for name in names) for names in needs if names)
+
     def is_alive(self, qubit: int) -> bool:
         """Tell whether a qubit's gates and readout do better than chance."""
-        return self.pulse_error(qubit) < 0.5 and self.error("measure", (qubit,)) < 0.5
+        worst = max(self.pulse_error(qubit), self.error("measure", (qubit,)))
+        return self.is_operational(qubit) and worst < 0.5
 
     @cached_property
     def couplers(self) -> dict[Qubits, float]:
@@ -69,13 +76,15 @@ class Calibration:
         errors: dict[Qubits, float] = {}
         line = [(qubit, qubit + 1) for qubit in range(self.target.num_qubits - 1)]
         for name in set(COUPLER_GATES) & set(self.target):
-            for pair in self.target.qargs_for_operation_name(name) or line:
+            pairs = self.target.qargs_for_operation_name(name)
+            for pair in line if pairs is None else pairs:
                 worst = max(self.error(name, pair), errors.get(pair, 0.0))
                 errors[pair] = errors[pair[::-1]] = worst
+        alive = set(filter(self.is_alive, range(self.target.num_qubits)))
         return {
             pair: error
             for pair, error in sorted(errors.items())
-            if error < 0.75 and all(map(self.is_alive, pair))
+            if error < 0.75 and alive.issuperset(pair)
         }
 
     def typical_duration(self, names: Iterable[str]) -> float:

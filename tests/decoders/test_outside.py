@@ -95,7 +95,7 @@ def test_bposd_and_tesseract_fail_as_often_as_when_called_directly(name):
 
 def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "stimbposd", None)
-    with pytest.raises(qcc.MissingExtraError, match="pip install .*stimbposd"):
+    with pytest.raises(qcc.MissingExtraError, match=r"pip install .*stimbposd"):
         qcc.simulate("5,1", NOISE, decoder="bposd")
 
 

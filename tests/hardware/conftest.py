@@ -62,14 +62,17 @@ class Cloud:
     def job(self, job_id):
         if self.outage:
             raise self.outage
+        raw = self.raw_result(job_id)
+        return SimpleNamespace(result=lambda: ClientSideSamplerResultDecoder.decode(raw))
+
+    def raw_result(self, job_id):
         job = self.jobs[int(job_id.removeprefix("job-")) - 1]
         for item in job.program.items:
             item.circuit = _for_aer(item.circuit)
             if hasattr(item, "samplex"):
                 item.samplex.finalize()
         simulator = AerSimulator(method="stabilizer")
-        raw = run_quantum_program(simulator, job.program, job.settings.simulator)
-        return SimpleNamespace(result=lambda: ClientSideSamplerResultDecoder.decode(raw))
+        return run_quantum_program(simulator, job.program, job.settings.simulator)
 
 
 def _for_aer(circuit):

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from qcc_sim import progress
 from qcc_sim.circuits.encoding import direct
 from qcc_sim.circuits.encoding.assembly import layered
 from qcc_sim.circuits.encoding.beam import Score, beam_search
@@ -35,20 +36,22 @@ def unencoding_layers(
     rows = code.n + code.k
     # The work of one state, and the default budget, in rough microseconds.
     state_work = rows / 5 if on_line else rows**2 / 40 + 2
-    budget = effort * 5e6 * min(code.n / _FULL_BUDGET_QUBITS, 1) ** 3
-    for run in itertools.count():
-        gates = _size(best)[0]
-        if budget <= 0 or not gates:
-            break
-        # A line gains most from a wide beam, and all-to-all from many runs.
-        width = 8 * (run + 1) ** (2 if on_line else 1)
-        score = _score(code, on_line, run, np.random.default_rng([seed, run]))
-        found = beam_search(score, width=width, max_gates=gates)
-        budget -= (len(found[0]) + 10) * (300 + width * state_work)
-        if rest := finish(direct.after_gates(code, found[0])):
-            found = [found[0] + rest]
-        if len(found[0]) <= gates:
-            best = min([best, *map(layered, found)], key=_size)
+    budget = whole_budget = effort * 5e6 * min(code.n / _FULL_BUDGET_QUBITS, 1) ** 3
+    with progress.step(f"Searching for an encoder of {code.name}") as report:
+        for run in itertools.count():
+            gates = _size(best)[0]
+            if budget <= 0 or not gates:
+                break
+            report(1 - budget / whole_budget)
+            # A line gains most from a wide beam, and all-to-all from many runs.
+            width = 8 * (run + 1) ** (2 if on_line else 1)
+            score = _score(code, on_line, run, np.random.default_rng([seed, run]))
+            found = beam_search(score, width=width, max_gates=gates)
+            budget -= (len(found[0]) + 10) * (300 + width * state_work)
+            if rest := finish(direct.after_gates(code, found[0])):
+                found = [found[0] + rest]
+            if len(found[0]) <= gates:
+                best = min([best, *map(layered, found)], key=_size)
     return best
 
 

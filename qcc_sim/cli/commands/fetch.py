@@ -17,7 +17,9 @@ def command(
     job_id: Annotated[str | None, typer.Option(help="The job, if the file names none.")] = None,
     account: shared.Account = None,
     instance: shared.Instance = None,
-    decoder: shared.Decoder = "trapping",
+    decoder: Annotated[
+        str | None, typer.Option(help="trapping or ml.  [default: the one given to submit]")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Wait for a job on a real backend, and decode its counts.
@@ -28,5 +30,9 @@ def command(
     Example:
       qcc-sim fetch results.json
     """
+    from qcc_sim.hardware.runs.run_file import own_decoding
+
     fetched = qcc.fetch(results, job_id=job_id, account=account, instance=instance)
-    shared.show_result(qcc.decode_counts(fetched, decoder=decoder), as_json=as_json)
+    own, bursts = own_decoding(fetched)
+    result = qcc.decode_counts(fetched, decoder=decoder or own, noise=bursts)
+    shared.show_result(result, as_json=as_json)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import qcc_sim as qcc
+from qcc_sim.cli.hardware_options import BurstFlags, with_burst_flags
 from qcc_sim.cli.options import Overwrite
 from qcc_sim.errors import ArgumentError
 
@@ -14,6 +15,7 @@ def _name(text: str) -> Any:
     return typer.Option(metavar="NAME", help=text, show_default=False)
 
 
+@with_burst_flags
 def command(
     files: Annotated[
         list[Path],
@@ -36,10 +38,17 @@ def command(
     math_title: Annotated[
         bool, typer.Option("--math-title", help="Set $...$ in the title as mathematics.")
     ] = False,
-    decoder: Annotated[str | None, _name("For hardware runs: trapping (default) or ml.")] = None,
+    decoder: Annotated[
+        str | None, _name("For hardware runs: trapping or ml.  [default: the run's own]")
+    ] = None,
+    *,
+    bursts: BurstFlags,
     overwrite: Overwrite = False,
 ) -> None:
     """Plot the failure rates in result files, and print them.
+
+    For hardware runs, --p and --max-length, or --noise, name bursts that ml assumes and that the
+    forecast beside the run has.
 
     \b
     Examples:
@@ -56,12 +65,14 @@ def command(
         for name, given in (unused | {"group": group, "math-title": math_title}).items():
             if given:
                 raise ArgumentError(f"Hardware runs are drawn against the wait. Drop --{name}.")
-        decoder = decoder or "trapping"
-        for run in draw_runs(files, out, decoder=decoder, title=title, overwrite=overwrite):
+        noise = bursts.channel()
+        runs = draw_runs(files, out, decoder=decoder, noise=noise, title=title, overwrite=overwrite)
+        for run in runs:
             typer.echo(run)
     else:
-        if decoder:
-            raise ArgumentError("--decoder is for hardware runs. These files are decoded already.")
+        if decoder or bursts != BurstFlags():
+            flags = "--decoder is" if decoder else "--noise, --p and --max-length are"
+            raise ArgumentError(f"{flags} for hardware runs. These files are decoded already.")
         results = qcc.read_results(*files)
         qcc.plot_results(
             results,

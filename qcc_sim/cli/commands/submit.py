@@ -44,6 +44,6 @@ def command(
     decoder_name(decoder)
     circuits = circuit.circuits(codes, backend=backend)
     typer.echo(f"{circuits}\n", err=True)
-    job.submit(circuits, out, shots=shots, seed=seed, overwrite=overwrite)
+    job.submit(circuits, out, shots=shots, seed=seed, decoder=decoder, overwrite=overwrite)
     if not job.detach:
         shared.show_result(qcc.decode_counts(qcc.fetch(out), decoder=decoder), as_json=as_json)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qcc_sim import progress
 from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Bits, Bytes
@@ -49,6 +50,10 @@ class Corrector:
 
     def __call__(self, histories: Bits) -> Bytes:
         """Turn syndromes, of shape (shots, rounds, n - k), into packed corrections."""
+        parts = progress.slices("Decoding", len(histories))
+        return np.concatenate([self._correct(histories[part]) for part in parts])
+
+    def _correct(self, histories: Bits) -> Bytes:
         detectors = last = histories[:, -1:]
         if self._reads_history:
             # Any fault of un-encoding equals an error before it, so its syndrome is exact. It
@@ -70,7 +75,7 @@ class CalibratedCorrector(Corrector):
         self.assumes = f"{manifest.backend}'s calibration" + (f" and {bursts!r}" if bursts else "")
         for part in bursts.parts if bursts else ():
             part.check_fits(manifest.code.n)
-        model = fault_model(manifest)
+        model, self._flippers = fault_model(manifest), _flippers(manifest)
         self._method: OutcomeTable | FaultSearch
         if fits_table(model, bursts):
             self._method = OutcomeTable(model, manifest.code.k, bursts)
@@ -78,12 +83,12 @@ class CalibratedCorrector(Corrector):
             self._method = FaultSearch(manifest, model, bursts)
             self.name = "ml (searched: too large for the exact table)"
 
-    def __call__(self, histories: Bits) -> Bytes:
-        corrections = super().__call__(histories)
+    def _correct(self, histories: Bits) -> Bytes:
+        corrections = super()._correct(histories)
         detectors = np.diff(histories, axis=1, prepend=False).reshape(len(histories), -1)
         flips, explained = self._method.likeliest_flips(detectors)
         changes = (flips ^ logical_flips(self.manifest, corrections)) & explained[:, np.newaxis]
-        operators = _flippers(self.manifest)(packing.pack(changes)).view(np.uint8)
+        operators = self._flippers(packing.pack(changes)).view(np.uint8)
         return corrections ^ operators[:, : corrections.shape[1]]
 
 

@@ -1,8 +1,6 @@
 """The decoded shots of a circuit, from a chip or from a simulator."""
 
-import csv
 import dataclasses
-import io
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +8,7 @@ from typing import Any
 
 from qcc_sim.circuits.chip_experiment import shadowed
 from qcc_sim.display import Table, Tabular
+from qcc_sim.files import csv_text
 from qcc_sim.hardware.manifest import CircuitManifest, Manifest
 from qcc_sim.plots.hardware_sweep import RatePoint
 from qcc_sim.rates.intervals import Interval, binomial_interval, format_interval
@@ -211,10 +210,7 @@ class HardwareResult(CircuitResult):
 
     def syndrome_csv(self) -> str:
         """Return every syndrome as CSV. Each starts with s, so a spreadsheet keeps it as text."""
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerows([SYNDROME_COLUMNS, *(row.cells for row in self.syndromes)])
-        return text.getvalue()
+        return csv_text([SYNDROME_COLUMNS, *(row.cells for row in self.syndromes)])
 
     def to_dict(self) -> dict[str, Any]:
         """Return all but the counts, as `--json` prints it."""

@@ -1,13 +1,12 @@
 """The decoded shots of every circuit of a sweep."""
 
-import csv
-import io
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from qcc_sim.display import Table, Tabular
 from qcc_sim.errors import ArgumentError
+from qcc_sim.files import csv_text
 from qcc_sim.hardware.analysis.result import SYNDROME_COLUMNS, CircuitResult, HardwareResult
 from qcc_sim.plots.hardware_sweep import RatePoint
 
@@ -44,16 +43,16 @@ class SweepResult(Tabular):
 
     def syndrome_csv(self) -> str:
         """Return every syndrome of every point as CSV, with the wait in seconds."""
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["circuit_id", "code", "basis", "error", "wait", *SYNDROME_COLUMNS])
+        rows: list[list[object]] = [
+            ["circuit_id", "code", "basis", "error", "wait", *SYNDROME_COLUMNS]
+        ]
         for point in self.points:
             if not isinstance(point, HardwareResult):
                 raise ArgumentError("A probe has no syndromes to write.")
             one = point.manifest
             place = [one.circuit_id, one.name, one.basis, one.error, one.wait]
-            writer.writerows([*place, *row.cells] for row in point.syndromes)
-        return text.getvalue()
+            rows += [[*place, *row.cells] for row in point.syndromes]
+        return csv_text(rows)
 
     def to_dict(self) -> dict[str, Any]:
         """Return all but the counts, as `--json` prints it."""

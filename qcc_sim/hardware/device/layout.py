@@ -1,18 +1,19 @@
 """Where on a chip a line of qubits goes: in order, on the path with the fewest expected errors."""
 
-import heapq
 import itertools
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+import numpy as np
 from qiskit import QuantumCircuit
 
 from qcc_sim.arguments import quoted, whole_number
 from qcc_sim.errors import ArgumentError, BackendError
 from qcc_sim.hardware.calibration import COUPLER_GATES, PULSE_GATES, Calibration, Qubits
 from qcc_sim.hardware.conversion import delay_seconds
+from qcc_sim.hardware.device.paths import cheapest_path, longest_possible
 
 # The paths kept for each end qubit. Long paths run into dead ends and need the wider beams.
 _BEAMS = (48, 512)
@@ -66,30 +67,38 @@ def circuit_load(circuit: QuantumCircuit, calibration: Calibration) -> Load:
 
 def best_path(calibration: Calibration, load: Load, length: int, avoid: Qubits = ()) -> Qubits:
     """Return the physical qubits for places 0 to length - 1, by a beam search along the line."""
-    qubits = range(calibration.target.num_qubits)
-    costs = [[load.cost(calibration, place, qubit) for qubit in qubits] for place in range(length)]
-
-    def step_cost(place: int, previous: int, qubit: int) -> float:
-        coupler = calibration.couplers[previous, qubit]
-        return 1.25 * load.links[place - 1] * coupler + costs[place][qubit]
-
-    couplers = [pair for pair in calibration.couplers if not set(pair) & set(avoid)]
-    for beam in _BEAMS:
-        path = _search(couplers, costs[0], step_cost, length, beam)
-        if len(path) == length:
-            return path
-    if len(path) < 2:
+    couplers = {pair: e for pair, e in calibration.couplers.items() if not set(pair) & set(avoid)}
+    if not couplers:
         raise BackendError("No coupler of this backend works, by its calibration. Use another.")
+    if length > (most := longest_possible(couplers)):
+        reach = f"no path along the backend's working couplers has more than {most}"
+    else:
+        qubits = range(calibration.target.num_qubits)
+        costs = np.array([[load.cost(calibration, p, q) for q in qubits] for p in range(length)])
+        links = [1.25 * load.links[place] for place in range(length - 1)]
+        for beam in _BEAMS:
+            if len(path := cheapest_path(couplers, costs, links, beam)) == length:
+                return path
+        reach = f"the longest found along the backend's working couplers has {len(path)}"
     raise BackendError(
-        f"The circuit needs a path of {length} qubits, but the longest found along the backend's "
-        f"working couplers has {len(path)}. Use a shorter code, fewer ancillas or a larger backend."
+        f"The circuit needs a path of {length} qubits, but {reach}. Use a shorter code, fewer "
+        "ancillas or a larger backend."
     )
 
 
-def best_spare(calibration: Calibration, load: Load, taken: Collection[int]) -> int:
-    """Return the best physical qubit for the last place, which no gate joins to the others."""
-    spare = (qubit for qubit in range(calibration.target.num_qubits) if qubit not in taken)
-    return min(spare, key=lambda qubit: load.cost(calibration, -1, qubit))
+def best_spare(calibration: Calibration, load: Load, taken: Collection[int]) -> Qubits:
+    """Return the best physical qubit for the last place, which no gate joins, if one is left."""
+    qubits = range(calibration.target.num_qubits)
+    spare = [qubit for qubit in qubits if qubit not in taken and calibration.is_alive(qubit)]
+    return (min(spare, key=lambda qubit: load.cost(calibration, -1, qubit)),) if spare else ()
+
+
+def checked_qubit(calibration: Calibration, name: str, qubit: object) -> int:
+    """Return a physical qubit that the user chose, unless the backend cannot use it."""
+    number = whole_number(name, qubit, maximum=calibration.target.num_qubits - 1)
+    if not calibration.is_operational(number):
+        raise BackendError(f"The backend marks qubit {number} as not operational. Choose another.")
+    return number
 
 
 def checked_path(calibration: Calibration, path: Iterable[int] | str, length: int) -> Qubits:
@@ -100,8 +109,7 @@ def checked_path(calibration: Calibration, path: Iterable[int] | str, length: in
         items = path
     else:
         raise ArgumentError(f"A path is a list of physical qubits, not {quoted(path)}.")
-    last = calibration.target.num_qubits - 1
-    qubits = tuple(whole_number("A qubit of the path", item, maximum=last) for item in items)
+    qubits = tuple(checked_qubit(calibration, "A qubit of the path", item) for item in items)
     if not len(qubits) == len(set(qubits)) == length:
         raise ArgumentError(
             f"The path must list {length} different qubits, for the block and then any ancillas, "
@@ -111,30 +119,3 @@ def checked_path(calibration: Calibration, path: Iterable[int] | str, length: in
         if pair not in calibration.couplers:
             raise BackendError(f"No working coupler joins qubits {pair[0]} and {pair[1]}.")
     return qubits
-
-
-def _search(
-    couplers: Iterable[Qubits],
-    first_costs: list[float],
-    step_cost: Callable[[int, int, int], float],
-    length: int,
-    beam: int,
-) -> Qubits:
-    """Return the cheapest path found of `length` qubits, or else of as many as were reached."""
-    neighbours = defaultdict(list)
-    for qubit, other in couplers:
-        neighbours[qubit].append(other)
-    # A beam for each end qubit keeps the search spread over the chip.
-    paths: dict[int, list[tuple[float, Qubits]]] = {
-        qubit: [(first_costs[qubit], (qubit,))] for qubit in neighbours
-    }
-    for place in range(1, length):
-        longer: dict[int, list[tuple[float, Qubits]]] = defaultdict(list)
-        for end, ending in paths.items():
-            for qubit in neighbours[end]:
-                step = step_cost(place, end, qubit)
-                longer[qubit] += [(c + step, (*p, qubit)) for c, p in ending if qubit not in p]
-        if not any(longer.values()):
-            break
-        paths = {end: heapq.nsmallest(beam, ending) for end, ending in longer.items()}
-    return min(itertools.chain.from_iterable(paths.values()), default=(0.0, ()))[1]

@@ -15,8 +15,11 @@ from qcc_sim.hardware.backends import cause
 from qcc_sim.hardware.calibration import COUPLER_GATES, Calibration, Qubits
 from qcc_sim.hardware.conversion import delay_seconds
 from qcc_sim.hardware.device.echo import wait
+from qcc_sim.hardware.device.targets import part_of
 
 _QUARTER_TURN = math.pi / 2
+# Aer's stabilizer method and the Sampler's twirling refuse these, even at Clifford angles.
+_FRACTIONAL = frozenset({"rx", "rzz"})
 _H = (HGate(), [1])
 _CZ_FROM = {
     "cz": [(CZGate(), [0, 1])],
@@ -47,16 +50,19 @@ def transpiled(
     Level 1 merges one-qubit gates and cancels inverses. The higher levels resynthesise pairs of
     qubits, with angles that are not Clifford, and trade swaps for a permutation of the outputs.
     """
+    target = backend.target
+    if "sx" in target and not _FRACTIONAL.isdisjoint(target):
+        target = part_of(target, without=_FRACTIONAL)
     passes = generate_preset_pass_manager(
         optimization_level=1,
-        target=backend.target,
+        target=target,
         initial_layout=list(layout),
         routing_method="none",
         translation_method="translator",
         seed_transpiler=0,
     )
     try:
-        native = passes.run(_prepared(circuit, backend.target, layout, echo))
+        native = passes.run(_prepared(circuit, target, layout, echo))
     except TranspilerError as error:
         raise BackendError(f"{backend.name} cannot run the circuit: {cause(error)}") from error
     return _tidied(native)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 from qiskit.providers import BackendV2
 
-from qcc_sim.arguments import whole_number
 from qcc_sim.errors import ArgumentError, BackendError
 from qcc_sim.hardware.calibration import Calibration, Qubits
 from qcc_sim.hardware.device import layout
@@ -31,7 +30,9 @@ def placements(
     calibration = Calibration(backend.target)
     widest = max(request.width for request in requests)
     chosen = () if path is None else layout.checked_path(calibration, path, widest)
-    pinned = () if unencoded is None else (_checked_pin(unencoded, requests[0], backend, chosen),)
+    pinned: Qubits = (
+        () if unencoded is None else (_checked_pin(unencoded, requests[0], calibration, chosen),)
+    )
     loads = [_load(request, backend, calibration) for request in requests]
     paths = [
         chosen[: request.width] or layout.best_path(calibration, load, request.width, avoid=pinned)
@@ -44,7 +45,7 @@ def placements(
         if len(load.seconds) == len(own):  # No unencoded qubit.
             places.append(own)
             continue
-        spare = pinned or (layout.best_spare(calibration, load, taken if can_share else own),)
+        spare = pinned or layout.best_spare(calibration, load, taken if can_share else own)
         pinned = spare if can_share else pinned
         places.append(own + spare)
     return places
@@ -71,10 +72,10 @@ def _check_fits(request: Request, backend: BackendV2) -> None:
         )
 
 
-def _checked_pin(qubit: int, request: Request, backend: BackendV2, path: Qubits) -> int:
+def _checked_pin(qubit: int, request: Request, calibration: Calibration, path: Qubits) -> int:
     if request.kind != "experiment":
         raise ArgumentError(f"A circuit of kind {request.kind!r} has no unencoded qubit.")
-    qubit = whole_number("unencoded_qubit", qubit, maximum=backend.num_qubits - 1)
+    qubit = layout.checked_qubit(calibration, "unencoded_qubit", qubit)
     if qubit in path:
         raise ArgumentError(f"Qubit {qubit} lies on the path, so it cannot be the unencoded qubit.")
     return qubit

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from qiskit.providers import BackendV2
 
+from qcc_sim import progress
 from qcc_sim.arguments import choice, whole_number
 from qcc_sim.circuits.chip_experiment import BASES, probe_plan
 from qcc_sim.codes.code import MAX_QUBITS
@@ -55,7 +56,10 @@ def probe_circuits(
     names = Account(account, instance)
     chip = load_backend(backend, names)
     line = _line(chip, length, statistics.mean(wait for _, wait in points), path)
-    return distinct(_probe(chip, names, line, basis, wait, decouple) for basis, wait in points)
+    return distinct(
+        _probe(chip, names, line, basis, wait, decouple)
+        for basis, wait in progress.each("Building the circuits", points)
+    )
 
 
 def _line(backend: BackendV2, length: int, wait: float, path: Iterable[int] | str | None) -> Qubits:

@@ -13,6 +13,7 @@ import stim
 from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
+from qcc_sim import progress
 from qcc_sim.arguments import quoted, whole_number
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.display import Table, Tabular
@@ -114,10 +115,10 @@ def hardware_sweep(
     names = Account(account, instance)
     chip = optional_backend(backend, names)
     places = placements(list(map(_typical, by_code)), chip, path, unencoded_qubit)
+    placed = [(one, qubits) for own, qubits in zip(by_code, places, strict=True) for one in own]
     return distinct(
         built(request, chip, qubits, names)
-        for requests, qubits in zip(by_code, places, strict=True)
-        for request in requests
+        for request, qubits in progress.each("Building the circuits", placed)
     )
 
 

@@ -35,13 +35,17 @@ class Cost:
     @property
     def limit(self) -> int:
         """The job's `max_execution_time`."""
-        return self.chosen_limit or min(math.ceil(_MARGIN * self.seconds) + _SLACK, MAX_SECONDS)
+        return min(self.chosen_limit or math.ceil(_MARGIN * self.seconds) + _SLACK, MAX_SECONDS)
+
+    @property
+    def _deadline(self) -> str:
+        return "3 hours, IBM's own limit" if self.limit == MAX_SECONDS else _spoken(self.limit)
 
     def __str__(self) -> str:
         return (
             f"{self.executions:,} shots of {self.circuit * 1e6:.3g} us, with "
             f"{self.pause * 1e6:.4g} us between them, take about {_spoken(self.seconds)} of QPU "
-            f"time. The job is cancelled after {_spoken(self.limit)}."
+            f"time. The job is cancelled after {self._deadline}."
         )
 
     def check(self) -> None:
@@ -51,10 +55,10 @@ class Cost:
                 f"IBM takes at most {MAX_EXECUTIONS:,} shots in a job, and these circuits have "
                 f"{self.executions:,} in all."
             )
-        if self.seconds > min(self.limit, MAX_SECONDS):
+        if self.seconds > self.limit:
             raise TooLargeError(
                 f"The job would take about {_spoken(self.seconds)}, and be cancelled after "
-                f"{_spoken(min(self.limit, MAX_SECONDS))}. Use fewer shots."
+                f"{self._deadline}. Use fewer shots."
             )
 
 

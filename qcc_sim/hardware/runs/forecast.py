@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from qcc_sim import progress
 from qcc_sim.arguments import choice, quoted
 from qcc_sim.decoders.by_name import DecoderLike, decoder_name
 from qcc_sim.errors import ArgumentError
@@ -64,17 +65,18 @@ def forecast(
         _check_bursts(bursts, manifests)
     if out is not None:
         check_output(out, overwrite=overwrite)
+    points = list(zip(circuits, manifests, streams, strict=True))
     counts = {
         manifest.circuit_id: sample_counts(one, shots, rng, bursts=bursts, simulator=simulator)
-        for one, manifest, rng in zip(circuits, manifests, streams, strict=True)
+        for one, manifest, rng in progress.each("Forecasting", points)
     }
     origin = Origin(source_text(manifests[0].backend, bursts, simulator), is_forecast=True)
-    result = decoded(manifests, counts, origin, decoder, bursts, as_sweep=as_sweep)
-    if out is not None:
+    if out is not None:  # Before the decoding, which takes longest and may be stopped.
         run = {"source": origin.source, "forecast": True, "bursts": bursts and bursts.to_dict()}
-        document = to_document(manifests, as_sweep=as_sweep) | run
+        document = to_document(manifests, as_sweep=as_sweep) | run | run_file.decoder_entry(decoder)
         run_file.add_counts(document, manifests, counts)
         write_file(out, document_text(document), overwrite=overwrite)
+    result = decoded(manifests, counts, origin, decoder, bursts, as_sweep=as_sweep)
     announce_missing_echo(manifests)
     return result
 

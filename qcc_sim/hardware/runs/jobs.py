@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from qcc_sim import progress
 from qcc_sim.arguments import flag, quoted
 from qcc_sim.errors import ArgumentError, BackendError, OutputError
 from qcc_sim.files import PathLike, check_output, user_path, write_file
@@ -33,6 +34,8 @@ from qcc_sim.hardware.shots.counts import counts_by_id
 
 Confirm = bool | Callable[[str], bool]
 
+_log = logging.getLogger("qcc_sim")
+
 
 def submit(
     circuit: ChipCircuit | HardwareSweep,
@@ -42,6 +45,7 @@ def submit(
     seed: int | None = None,
     twirl: bool = False,
     options: Mapping[str, Any] | None = None,
+    decoder: str | None = None,
     confirm: Confirm = False,
     overwrite: bool = False,
 ) -> Path:
@@ -59,6 +63,7 @@ def submit(
         twirl: Whether the Sampler twirls the gates and, if there is no reset, the measurements.
         options: Other options of the Sampler, as `{"execution": {"rep_delay": 5e-4}}` or as
             `{"execution.rep_delay": 5e-4}`. They win over ours, and the file records them all.
+        decoder: The decoder that the commands `fetch` and `plot` take for this run by default.
         confirm: A real backend runs only if this is True, or a function that answers True when
             it is asked the question, which gives the QPU time.
         overwrite: Whether to replace a file that exists.
@@ -71,7 +76,7 @@ def submit(
     streams = run_file.random_streams(manifests, seed, as_sweep=as_sweep)
     check_output(out, overwrite=overwrite)
     announce_missing_echo(manifests)
-    document = to_document(manifests, as_sweep=as_sweep)
+    document = to_document(manifests, as_sweep=as_sweep) | run_file.decoder_entry(decoder)
     if not is_real(required_backend(circuits[0])):
         counts, source = simulated(circuits, shots, streams, settings)
         by_id = dict(zip((manifest.circuit_id for manifest in manifests), counts, strict=True))
@@ -121,9 +126,16 @@ def fetch(
         Account(account or known.get("account"), instance or known.get("instance"))
     )
     try:
-        result = connection.job(job_id).result()
+        with progress.step(f"Waiting for job {job_id}"):
+            result = connection.job(job_id).result()
     except Exception as error:
         raise BackendError(f"Job {job_id} gave no result: {cause(error)}") from error
+    except KeyboardInterrupt:
+        naming = "" if document.get("job_id") else f" --job-id {job_id}"
+        _log.warning("Job %s goes on. Collect it with: qcc-sim fetch %s%s", job_id, path, naming)
+        raise
+    if result is None:
+        raise BackendError(f"Job {job_id} has ended, but the service holds no result for it.")
     document |= {"job_id": job_id, "source": f"{manifests[0].backend}, job {job_id}"}
     run_file.add_counts(document, manifests, counts_by_id(result, manifests))
     return write_file(path, document_text(document), overwrite=True)
@@ -148,7 +160,10 @@ def _sent(
         job_id = sampler.run([one.qiskit_circuit for one in circuits], shots=shots).job_id()
     except Exception as error:  # The client's errors have no common base.
         raise BackendError(f"{backend.name} did not take the job: {cause(error)}") from error
-    logging.getLogger("qcc_sim").warning("Job %s was sent to %s. %s", job_id, backend.name, cost)
+    except KeyboardInterrupt:
+        _log.warning("The job may have reached %s. Look among your account's jobs.", backend.name)
+        raise
+    _log.warning("Job %s was sent to %s. %s", job_id, backend.name, cost)
     return {
         "job_id": job_id,
         "source": f"{backend.name}, job {job_id}",

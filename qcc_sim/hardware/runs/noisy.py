@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import stim
 
+from qcc_sim import progress
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Bytes
@@ -49,7 +50,7 @@ def sample_counts(
         sample = _stim_sampler(noisy, seed)
     waits = [(bursts, one) for one in _burst_effects(noisy, manifest)] if bursts else []
     counts: Counter[int] = Counter()
-    for done in range(0, shots, _BATCH):
+    for done in progress.each("Sampling", range(0, shots, _BATCH)):
         records = sample(min(_BATCH, shots - done))
         for channel, flips_of in waits:
             errors = channel.sample_errors(len(manifest.layout[0]), len(records), rng)
@@ -100,14 +101,19 @@ def _aer_sampler(circuit: ChipCircuit, seed: int) -> Sample:
     seeds = itertools.count(seed >> 2, 2**32)  # Aer seeds shot i with its seed plus i.
 
     def sample(shots: int) -> Bytes:
+        first, counts = next(seeds), Counter[str]()
+        for part in progress.slices("Simulating in Aer", shots):
+            counts.update(run(part.stop - part.start, first + part.start))
+        outcomes = [int(key, 16) for key in sorted(counts.elements())]
+        return packing.pack(packing.to_bits(outcomes, noisy.num_clbits))
+
+    def run(shots: int, seed: int) -> dict[str, int]:
         try:
-            result = simulator.run(noisy, shots=shots, seed_simulator=next(seeds)).result()
+            result = simulator.run(noisy, shots=shots, seed_simulator=seed).result()
             if not result.success:
                 raise AerError(result.status)
         except AerError as error:
             raise BackendError(f"Aer could not run the circuit: {cause(error)}") from error
-        counts = result.data()["counts"]
-        outcomes = [int(key, 16) for key, count in counts.items() for _ in range(count)]
-        return packing.pack(packing.to_bits(outcomes, noisy.num_clbits))
+        return dict(result.data()["counts"])
 
     return sample

@@ -6,13 +6,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from qcc_sim.arguments import whole_number
+from qcc_sim.decoders.by_name import DecoderLike, decoder_name
 from qcc_sim.errors import ArgumentError, TooLargeError
-from qcc_sim.files import MAX_FILE_BYTES
+from qcc_sim.files import MAX_FILE_BYTES, PathLike
 from qcc_sim.hardware.export.chip_circuit import RUNNABLE_KINDS, ChipCircuit, required_backend
 from qcc_sim.hardware.export.sweep import circuits_of
 from qcc_sim.hardware.manifest import CircuitManifest
 from qcc_sim.hardware.manifest_file import Document, circuit_entries
+from qcc_sim.hardware.saved_files import nested, read_document
 from qcc_sim.hardware.shots.counts import spelled_counts
+from qcc_sim.noise.channel import Channel
+from qcc_sim.noise.description import channel_from_dict
 
 MAX_RECORDED_BITS = 2 * 10**8
 """The largest shots * bits. Every distinct shot is kept, and its file must stay readable."""
@@ -57,6 +61,18 @@ def random_streams(
     if not as_sweep:
         return [np.random.default_rng(number)]
     return [np.random.default_rng([number, zlib.crc32(m.circuit_id.encode())]) for m in manifests]
+
+
+def decoder_entry(decoder: DecoderLike | None) -> Document:
+    """Return what a run's file records of its decoder. One given as an object cannot be."""
+    return {"decoder": decoder_name(decoder)} if isinstance(decoder, str) else {}
+
+
+def own_decoding(path: PathLike) -> tuple[str, Channel | None]:
+    """Return the decoder that a run was made with, and any bursts that a forecast told it of."""
+    document = read_document(path)
+    decoder, bursts = nested(document, "decoder"), nested(document, "bursts")
+    return str(decoder or "trapping"), channel_from_dict(bursts) if bursts else None
 
 
 def add_counts(

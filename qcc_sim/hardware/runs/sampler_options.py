@@ -28,7 +28,7 @@ def sampler_options(circuits: Sequence[ChipCircuit], twirl: object, given: objec
         options["twirling"] = {"enable_gates": True, "enable_measure": "reset" not in names}
     if given is not None:
         _merge(options, _plain(given))
-    if "default_shots" in options:
+    if options.get("default_shots") is not None:
         raise ArgumentError("Give the number of shots as shots, not as an option of the Sampler.")
     if checked(options).execution.meas_type != "classified":
         raise ArgumentError("Decoding needs bits, so execution.meas_type must stay 'classified'.")
@@ -62,19 +62,39 @@ def randomizations(options: Options, shots: int) -> tuple[int, int]:
     variants, each = rule.calculate_twirling_shots(
         shots, twirling.num_randomizations, twirling.shots_per_randomization
     )
+    if variants * each < shots:
+        raise ArgumentError(
+            f"Twirling's num_randomizations = {variants:,} and shots_per_randomization = {each:,} "
+            f"give only {variants * each:,} of the {shots:,} shots. Leave one of them out."
+        )
     return variants, each
 
 
 def _plain(given: object) -> Options:
     """Return the user's options as the file will hold them."""
-    if hasattr(given, "model_dump"):
-        given = given.model_dump(exclude_defaults=True)
+    given = _chosen(given)
     if not isinstance(given, Mapping):
         raise ArgumentError(f"The Sampler's options are a dict, not {quoted(given)}.")
     try:
         return dict(json.loads(json.dumps(dict(given), allow_nan=False)))
     except (TypeError, ValueError) as error:
         raise ArgumentError(f"The file cannot record these options: {cause(error)}") from error
+
+
+def _chosen(given: Any) -> Any:
+    """Return what the user set in the Sampler's objects of options, even to its default."""
+    if isinstance(given, Mapping):
+        return {name: _chosen(value) for name, value in given.items()}
+    if not hasattr(given, "model_fields_set"):
+        return given
+    # A group does not count as set when one of its options is, nor a list when it is changed.
+    changed = given.model_fields_set | set(given.model_dump(exclude_defaults=True))
+    options = {}
+    for name, value in given:
+        is_group = hasattr(value, "model_fields_set")
+        if _chosen(value) if is_group else name in changed:
+            options[name] = _chosen(value)
+    return options
 
 
 def _merge(options: Options, given: Options) -> None:

@@ -8,6 +8,7 @@ from qcc_sim.arguments import quoted
 from qcc_sim.errors import FormatError
 from qcc_sim.hardware.manifest import ID_KEY
 from qcc_sim.hardware.saved_files import is_manifest, nested
+from qcc_sim.hardware.shots.executor import is_executor_result, sampler_result
 from qcc_sim.hardware.shots.registers import holds_registers, is_register
 
 _INNER_KEYS = ("counts", "__value__", "pub_results", "results", "data", "memory")
@@ -37,6 +38,8 @@ def _opened(shots: Shots) -> list[Shots] | None:
     data = shots.data
     if is_manifest(data):
         return _stored(data)
+    if is_executor_result(data):
+        return [Shots(sampler_result(data))]
     if hasattr(data, "to_dict") and hasattr(data, "get_counts"):
         return [shots._replace(data=data.to_dict())]
     if hasattr(data, "metadata"):

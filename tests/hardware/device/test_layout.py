@@ -1,12 +1,16 @@
 import itertools
+from collections import Counter
 
 import pytest
 import rustworkx
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import RXGate, RZZGate
 from qiskit.providers import QubitProperties
 from qiskit.transpiler import InstructionProperties
 from qiskit_ibm_runtime import fake_provider
 
 import qcc_sim as qcc
+from qcc_sim.hardware.device.targets import part_of
 
 
 def set_error(backend, name, qubits, error):
@@ -36,6 +40,50 @@ def test_bad_qubits_are_avoided(name, error, make, ring):
     assert circuit.manifest.bits[-1].qubit in (8, 10, 11)
 
 
+def with_faulty_qubits(*qubits):
+    """An H of seven qubits, some with lifetimes but no instructions, as IBM reports them."""
+    backend = fake_provider.FakeCasablancaV2()
+    backend._target = part_of(backend.target, qubits=set(range(7)) - set(qubits))
+    return backend
+
+
+@pytest.mark.parametrize(("faulty", "spare"), [((0, 4), ()), ((0,), (4,)), ((4,), (0,))])
+def test_a_qubit_that_is_not_operational_is_never_chosen(faulty, spare, make):
+    backend = with_faulty_qubits(*faulty)
+    lifetimes = [1 if qubit in faulty else 1e-4 for qubit in range(7)]  # It looks like the best.
+    backend.target.qubit_properties = [QubitProperties(t, t) for t in lifetimes]
+    circuit = make("5,1", backend=backend, wait="50us", path="2,1,3,5,6")
+    assert circuit.manifest.unencoded_qubits == spare
+    assert not set(make("5,1", backend=backend, wait="50us").qubits) & set(faulty)
+
+
+def test_a_qubit_that_is_not_operational_is_refused_by_its_number(make):
+    backend = with_faulty_qubits(4)
+    for options in ({"unencoded_qubit": 4}, {"path": "0,1,3,5,4"}):
+        with pytest.raises(qcc.BackendError, match="qubit 4 as not operational"):
+            make("5,1", backend=backend, **options)
+    with pytest.raises(qcc.BackendError, match="qubit 4 as not operational"):
+        qcc.probe_circuits(1, backend=backend, path=[4])
+
+
+def test_fractional_gates_are_left_out_so_that_aer_can_check_the_circuit(make, ring, aer_counts):
+    backend = ring(6)
+    for gate, like in ((RXGate, "sx"), (RZZGate, "cz")):
+        perfect = {qubits: InstructionProperties(1e-8, 0) for qubits in backend.target[like]}
+        backend.target.add_instruction(gate(Parameter("angle")), perfect)
+    circuit = make("5,1", backend=backend, basis="Y", error="X3")
+    assert not {"rx", "rzz"} & set(circuit.qiskit_circuit.count_ops())
+    (row,) = qcc.decode_counts(aer_counts(circuit.qiskit_circuit), circuit).syndromes
+    assert (row.correction, row.failures) == ("IIIXI", 0)
+
+
+def test_a_line_that_the_lattice_cannot_hold_is_refused_without_a_search(fez):
+    graph = fez.coupling_map.graph.to_undirected(multigraph=False)
+    corners = min(Counter(rustworkx.two_color(graph).values()).values())
+    with pytest.raises(qcc.BackendError, match=f"has more than {2 * corners + 1}. Use"):
+        qcc.probe_circuits(150, backend=fez)
+
+
 def test_a_long_wait_avoids_short_lived_qubits(make, ring):
     backend = ring(12)
     lifetimes = [1e-6 if qubit in (2, 8, 10) else 1e-3 for qubit in range(12)]
@@ -47,7 +95,7 @@ def test_a_chip_cut_into_short_pieces_is_refused(make, ring):
     backend = ring(8)
     for pair in ((3, 4), (7, 0)):
         set_error(backend, "cz", pair, 1.0)
-    with pytest.raises(qcc.BackendError, match=r"needs a path of 5 qubits.* has 4"):
+    with pytest.raises(qcc.BackendError, match=r"needs a path of 5 qubits.* more than 4"):
         make("5,1", backend=backend)
 
 

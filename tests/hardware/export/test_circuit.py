@@ -304,6 +304,6 @@ def test_bad_input_names_its_cause(code, options, message, make):
 
 def test_a_missing_extra_names_its_install_command(make, monkeypatch):
     monkeypatch.setitem(sys.modules, "qiskit_ibm_runtime", None)
-    with pytest.raises(qcc.MissingExtraError, match="pip install .*qiskit-ibm-runtime"):
+    with pytest.raises(qcc.MissingExtraError, match=r"pip install .*qiskit-ibm-runtime"):
         make("5,1", backend="fake_fez")
     assert make("5,1").two_qubit_gates > 0

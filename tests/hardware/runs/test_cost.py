@@ -57,7 +57,7 @@ def test_the_question_counts_the_shots_that_twirling_really_runs(cloud, make, tm
 @pytest.mark.parametrize(
     ("wait", "arguments", "message"),
     [
-        ("10ms", {"shots": 2e6}, "cancelled after 180 minutes"),
+        ("10ms", {"shots": 2e6}, "cancelled after 3 hours, IBM's own limit"),
         (0, {"shots": 1e6, "options": {"max_execution_time": 60}}, "cancelled after 60 s"),
         (0, {"options": {"execution.rep_delay": 250}}, "takes a rep_delay of 0 to"),
     ],
@@ -66,6 +66,22 @@ def test_a_job_that_could_not_finish_is_not_sent(wait, arguments, message, cloud
     circuit = make("5,1", backend="ibm_mock", wait=wait)
     with pytest.raises(qcc.QccError, match=message):
         qcc.submit(circuit, tmp_path / "run.json", confirm=True, **arguments)
+    assert not cloud.jobs
+
+
+def test_a_limit_beyond_ibms_own_is_neither_promised_nor_sent(cloud, make, tmp_path):
+    circuit, options = make("5,1", backend="ibm_mock"), {"max_execution_time": 20000}
+    assert "after 3 hours, IBM's own limit." in question(circuit, tmp_path, options=options)
+    qcc.submit(circuit, tmp_path / "run.json", options=options, confirm=True)
+    assert cloud.jobs[0].options["max_execution_time"] == 10800
+
+
+def test_twirling_that_would_drop_shots_is_refused(cloud, make, tmp_path):
+    options = {"twirling": {"num_randomizations": 4, "shots_per_randomization": 10}}
+    arguments = {"shots": 1e5, "twirl": True, "options": options, "confirm": True}
+    for backend in ("ibm_mock", "fake_casablanca"):
+        with pytest.raises(qcc.ArgumentError, match="only 40 of the 100,000 shots"):
+            qcc.submit(make("5,1", backend=backend), tmp_path / "run.json", **arguments)
     assert not cloud.jobs
 
 

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 import qcc_sim as qcc
@@ -37,6 +39,28 @@ def test_the_command_adds_a_forecast_from_the_file_unless_it_is_given_one(run, c
     beside = cli("plot", run, "bursts.json", "--out", "both.svg")
     assert beside.stdout.count("Shots from") == 2
     assert "forecast: Stim" in (tmp_path / "both.svg").read_text()
+
+
+def test_plot_and_fetch_decode_a_run_as_it_was_submitted(cloud, cli):
+    flags = "--backend ibm_mock --effort 0 --shots 20 --yes --detach --decoder ml"
+    cli("submit", "5,1", *flags.split())
+    for command in ("fetch", "plot"):
+        shown = cli(command, "results.json").stdout
+        assert "Decoder: ml" in shown and "trapping" not in shown
+    assert "Decoder: trapping" in cli("fetch", "results.json", "--decoder", "trapping").stdout
+
+
+def test_plot_draws_the_decoding_that_knows_of_bursts(make, cli, tmp_path):
+    bursts, circuit = qcc.SingleBurst(0.5, 2, bias="0:0:1"), make("5,1", backend="fake_casablanca")
+    qcc.write_channel(bursts, "bursts.toml")
+    told = qcc.forecast(circuit, bursts=bursts, decoder="ml", shots=999, seed=1, out="told.json")
+    run = json.loads((tmp_path / "told.json").read_text())
+    del run["forecast"], run["bursts"], run["decoder"]
+    (tmp_path / "run.json").write_text(json.dumps(run))
+    assert f" {told.logical.rate:.4g} " in cli("plot", "told.json").stdout
+    shown = cli("plot", "run.json", "--decoder", "ml", "--noise", "bursts.toml").stdout
+    assert f" {told.logical.rate:.4g} " in shown
+    assert shown.count(f"Decoder: ml, by fake_casablanca's calibration and {bursts!r}") == 2
 
 
 def test_two_forecasts_of_the_same_points_get_a_curve_each(run):

@@ -1,5 +1,7 @@
 import json
 from collections import Counter
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 from qiskit import QuantumCircuit, qpy
@@ -7,6 +9,7 @@ from qiskit_ibm_runtime import RuntimeEncoder, Sampler
 from typer.testing import CliRunner
 
 import qcc_sim as qcc
+from qcc_sim import progress
 from qcc_sim.cli.app import app
 
 SUBMIT = ("submit", "5,1", "--backend", "ibm_mock", "--effort", "0", "--error", "X0")
@@ -97,6 +100,41 @@ def test_the_job_id_is_saved_first_and_the_counts_can_be_fetched_later(
     assert (report["shots"], report["syndromes"][0]["correction"]) == (50, "XIIII")
     assert len(cloud.jobs) == 1
     assert cloud.token not in (tmp_path / "results.json").read_text()
+
+
+def test_ctrl_c_in_the_wait_says_how_to_collect_the_job(cloud, cli, caplog):
+    cloud.outage = KeyboardInterrupt()
+    cli(*SUBMIT, "--yes", "--shots", 5)
+    assert "Job job-1 goes on. Collect it with: qcc-sim fetch results.json" in caplog.text
+
+
+def test_a_job_without_a_result_says_so_and_its_file_stays(cloud, cli, tmp_path):
+    cli(*SUBMIT, "--yes", "--detach")
+    saved = (tmp_path / "results.json").read_text()
+    cloud.job = lambda job_id: SimpleNamespace(result=lambda: None)
+    assert "job-1 has ended, but the service holds no result" in cli("fetch", "results.json").stderr
+    assert (tmp_path / "results.json").read_text() == saved
+
+
+def test_aer_gives_the_counts_that_it_gives_with_the_noise_of_the_whole_chip(tmp_path):
+    probe = qcc.probe_circuits(3, backend="fake_casablanca", bases="X", waits="40us")
+    options = {"simulator": {"seed_simulator": 5}}
+    (ours,) = qcc.decode_counts(qcc.submit(probe, tmp_path / "run.json", options=options))
+    padded = probe[0].qiskit_circuit.copy_empty_like()
+    for step, _ in probe[0].schedule.steps:
+        padded.append(step)
+    whole = Sampler(probe[0].backend, options=options).run([padded], shots=4096).result()
+    assert ours.counts == whole[0].join_data().get_counts()
+
+
+def test_every_long_step_of_a_job_reports_its_progress(tmp_path):
+    reported = set()
+    with progress.shown_by(lambda name: nullcontext(lambda fraction: reported.add(name))):
+        sweep = qcc.hardware_sweep("5,1", backend="fake_casablanca", effort=0.1, seed=99)
+        qcc.submit(sweep, tmp_path / "run.json", shots=10)
+        qcc.forecast(sweep, shots=10, simulator="aer")
+    steps = {"Searching", "Finding", "Building", "Running", "Simulating", "Decoding"}
+    assert steps <= {name.split()[0] for name in reported}
 
 
 def test_the_circuit_that_is_sent_is_the_one_that_stim_checks(cloud, make, tmp_path):

@@ -93,6 +93,20 @@ def test_the_samplers_own_object_of_options_is_taken(run, cloud, make):
     assert cloud.jobs[0].settings.execution.rep_delay == 1e-4
 
 
+def test_an_option_set_to_its_default_wins_over_ours_and_an_unset_one_does_not(run, make):
+    assigned = SamplerOptions()
+    assigned.dynamical_decoupling.enable = False
+    built = SamplerOptions(dynamical_decoupling={"enable": False})
+    nested = {"dynamical_decoupling": built.dynamical_decoupling}
+    circuit = make("5,1", backend="ibm_mock", wait="4us", decouple=True)
+    for options in (assigned, built, nested):
+        sent, path = run(circuit, options=options, overwrite=True)
+        assert pulses_by_qubit(sent) == pulses_by_qubit(circuit.qiskit_circuit)
+    _, path = run(circuit, options=SamplerOptions(), twirl=True, overwrite=True)
+    recorded = json.loads(path.read_text())["sampler_options"]
+    assert recorded["dynamical_decoupling"]["enable"] and recorded["twirling"]["enable_gates"]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
