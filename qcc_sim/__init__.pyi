@@ -28,6 +28,7 @@ from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import QccError as QccError
 from .errors import TooLargeError as TooLargeError
+from .experiment import memory_circuit as memory_circuit
 from .fitting.fit import fit_bursts as fit_bursts
 from .fitting.line.result import BurstFit as BurstFit
 from .fitting.plot import plot_fit as plot_fit
@@ -53,7 +54,6 @@ from .limits.search.query import FoundCode as FoundCode
 from .limits.search.query import SearchResult as SearchResult
 from .limits.search.sparse import SparseResult as SparseResult
 from .limits.search.sparse import search_sparse as search_sparse
-from .memory.stim_circuit import memory_circuit as memory_circuit
 from .noise.bursts import IndependentBursts as IndependentBursts
 from .noise.bursts import SingleBurst as SingleBurst
 from .noise.channel import Channel as Channel

@@ -1,7 +1,7 @@
 """What an experiment is: a seeded stream of shots, and a model of its errors.
 
-A `Memory` under noise on a line has tuned paths for both. Everything else is a circuit with a
-placement. Decoding, counting, files and plots come after this module, and serve the two alike.
+A `Memory`, with ideal ends and noise on a line, has tuned paths for both. Everything else is a
+circuit with a placement. Decoding, counting, files and plots come later, and serve the two alike.
 """
 
 from typing import Any, TypeAlias
@@ -14,7 +14,7 @@ from qcc_sim.memory import shot_stream
 from qcc_sim.memory.code_circuit import CodeCircuit
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.matching_model import matching_model
-from qcc_sim.memory.stim_circuit import check_circuit_size, error_model
+from qcc_sim.memory.stim_circuit import check_circuit_size, error_model, memory_text, tag_of
 from qcc_sim.model.error_model import ErrorModel, model_error
 from qcc_sim.model.stream import Stream
 from qcc_sim.noise.channel import Channel, check_channel
@@ -46,9 +46,38 @@ def to_experiment(
 
 def code_experiment(code: CodeLike, noise: Channel, rounds: RoundsLike) -> Memory | CodeCircuit:
     check_channel(noise)
-    if any(isinstance(part, ShapedChannel) for part in noise.parts):
-        return CodeCircuit.of(load_code(code), noise, to_rounds(rounds))
+    rounds = to_rounds(rounds)
+    if (rounds and rounds.basis) or any(isinstance(part, ShapedChannel) for part in noise.parts):
+        return CodeCircuit.of(load_code(code), noise, rounds)
     return Memory.of(code, noise, rounds)
+
+
+def memory_circuit(code: CodeLike, noise: Channel, *, rounds: RoundsLike = None) -> stim.Circuit:
+    """Return the exact Stim circuit of a memory experiment.
+
+    Qubits 0 to n - 1 are the code's. Each logical qubit is entangled with a noiseless reference,
+    so one shot tracks all 2k observables: `logical_xs`, then `logical_zs`. Detector i is
+    stabilizer i; with `rounds`, one such block follows for each round. With a basis there is no
+    reference, and the observables are the k of that basis. A tag on a detector records the
+    experiment, which is how `sinter_decoders` learn the code.
+
+    Raises:
+        TooLargeError: The bursts are too long to list. `simulate` has no such limit.
+
+    >>> import qcc_sim as qcc
+    >>> circuit = qcc.memory_circuit("13,1", qcc.SingleBurst(p=0.1, max_length=3))
+    >>> circuit.num_detectors, circuit.num_observables
+    (12, 2)
+    """
+    return stim.Circuit(tagged_text(code_experiment(code, noise, rounds)))
+
+
+def tagged_text(memory: Memory | CodeCircuit) -> str:
+    """Return `memory_circuit` at full precision, where `str(circuit)` keeps six digits."""
+    if isinstance(memory, Memory):
+        return memory_text(memory)
+    head, _, tail = literal_text(memory.placement, memory.noise).rpartition("DETECTOR")
+    return f"{head}DETECTOR{tag_of(memory.to_dict())}{tail}"
 
 
 def stream_of(experiment: Experiment, seed: int, engine: str = "injection") -> Stream[Any]:

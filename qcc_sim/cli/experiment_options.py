@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from inspect import get_annotations
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, cast
 
 import typer
 
@@ -12,6 +12,7 @@ from qcc_sim.errors import ArgumentError
 
 if TYPE_CHECKING:
     from qcc_sim.experiment import Experiment
+    from qcc_sim.memory.code_circuit import CodeCircuit
     from qcc_sim.memory.experiment import Memory
     from qcc_sim.noise.channel import Channel
     from qcc_sim.own_circuits.placement import Placement
@@ -133,6 +134,9 @@ class NoiseFlags(ChannelFlags):
     gate_noise: Annotated[Texts, _flag("Use ancilla circuits, with this noise or 'p'.*")] = None
     reset_noise: Annotated[Texts, _flag("Noise of resets.*  [default: --gate-noise]")] = None
     idle_noise: Annotated[Texts, _flag("Noise of idle qubits.*  [default: --gate-noise]")] = None
+    basis: Annotated[
+        Texts, _flag("X or Z: prepare and read every qubit in it, with no ideal round.*", "BASIS")
+    ] = None
 
     def rounds_table(self) -> dict[str, Any] | None:
         """Return what the flags say, as the `rounds` of a study."""
@@ -151,13 +155,15 @@ class NoiseFlags(ChannelFlags):
 
         return list(experiments(sources, self.channel_tables(), [self.rounds_table()]))
 
+    def code_experiment(self, code: str) -> "Memory | CodeCircuit":
+        return cast("Memory | CodeCircuit", _only(self.experiments([code])))
+
     def experiment(self, code: str) -> "Memory":
+        """Return the experiment, for a command that needs ideal ends and noise on a line."""
         from qcc_sim.memory.experiment import Memory
 
-        found = _only(self.experiments([code]))
-        if isinstance(found, Memory):
-            return found
-        return Memory.of(code, found.noise, getattr(found, "rounds", None))  # Raises the reason.
+        found = self.code_experiment(code)
+        return Memory.of(found.code, found.noise, found.rounds)
 
 
 def _given(flags: ChannelFlags, group: type) -> dict[str, Any]:

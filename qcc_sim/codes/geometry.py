@@ -72,11 +72,11 @@ def _shifts(family: Shifts) -> list[int]:
 
 def _surface(d: int, depth: int) -> Geometry:
     def place(qubit: int) -> Floats:
-        return np.array([qubit % d, qubit // d]) * 2.0 + 1
+        return np.array([qubit % d * 2 + 1, qubit // d * 2 + 1], float)
 
     def centre(corners: list[int | None]) -> Floats:
         corner, qubit = next((at, q) for at, q in enumerate(corners) if q is not None)
-        return place(qubit) + np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)][corner])
+        return np.asarray(place(qubit) + [(1, 1), (-1, 1), (1, -1), (-1, -1)][corner])
 
     def side_by_side(places: list[Floats]) -> Floats:
         return np.array(
@@ -106,11 +106,11 @@ def _bicycle(bicycle: Bicycle) -> Geometry:
     ]
     plain = (0, 0), (0, 0), (1, 0), (0, 1)
     whole = [choice for choice in choices if _reaches_all(*choice[2:], sizes)]
-    a, b, right, down = max(whole, key=lambda c: _merit(*c[2:], sizes), default=plain)
+    a, b, right, down = max(whole, key=lambda c: _merit(c[2], c[3], sizes), default=plain)
     cells, periods = _unrolled(right, down, sizes)
 
     def moved(by: Pair, offset: tuple[float, float]) -> Floats:
-        return (np.roll(cells, by, axis=(0, 1)).reshape(-1, 2) - np.array(offset)) @ _CELL
+        return np.asarray((np.roll(cells, by, axis=(0, 1)).reshape(-1, 2) - offset) @ _CELL)
 
     qubits = [moved(a, (0.5, 0)), moved(b, (0, 0.5))]
     checks = [moved((0, 0), (0, 0)), moved((a[0] + b[0], a[1] + b[1]), (0.5, 0.5))]

@@ -1,13 +1,15 @@
 """A memory of a code as a circuit with a placement, for what `Memory` has no tuned path for."""
 
+from functools import lru_cache, partial
 from typing import Any
 
 import stim
 
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.geometry import geometry
+from qcc_sim.memory.basis_circuit import BasisCircuit
 from qcc_sim.memory.experiment import Memory, code_parameters, memory_dict
-from qcc_sim.memory.matching_model import split_for_matching
+from qcc_sim.memory.matching_model import Halves, halves_of, split_for_matching
 from qcc_sim.memory.stim_circuit import memory_text
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.depolarizing import Depolarizing
@@ -28,7 +30,9 @@ class CodeCircuit(CircuitExperiment):
 
     @classmethod
     def of(cls, code: StabilizerCode, noise: Channel, rounds: Rounds | None) -> "CodeCircuit":
-        """The detectors and observables are those of a `Memory`."""
+        """Without a basis, the detectors and observables are those of a `Memory`."""
+        if rounds and rounds.basis:
+            return cls(_standard_placement(code, rounds), noise, code, rounds)
         text = memory_text(Memory.of(code, Depolarizing(0), rounds), bare=True)
         chip = ""
         torus: Torus = ()
@@ -46,7 +50,21 @@ class CodeCircuit(CircuitExperiment):
     def parameters(self) -> dict[str, Any]:
         return super().parameters | code_parameters(self.code, self.rounds)
 
+    @property
+    def halves(self) -> Halves | None:
+        if self.rounds and self.rounds.basis:
+            detectors, observables = BasisCircuit(self.code, self.rounds).halves
+            return Halves([*detectors, *[True] * self.herald_count], observables)
+        return halves_of(self.code, self.detector_count)
+
     def stim_model(self, *, decomposed: bool = False) -> stim.DetectorErrorModel:
         if not decomposed:
             return super().stim_model()
-        return split_for_matching(self.code, super().stim_model)
+        return split_for_matching(self.halves, partial(self._stim_model, for_matcher=True))
+
+
+@lru_cache(maxsize=8)  # A sweep has many channels for each circuit.
+def _standard_placement(code: StabilizerCode, rounds: Rounds) -> Placement:
+    memory = BasisCircuit(code, rounds)
+    torus = memory.geometry.torus if memory.geometry else ()
+    return Placement(memory.circuit(), torus=torus, name=code.name)

@@ -11,6 +11,7 @@ import stim
 from qcc_sim.arguments import whole_number
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import CodeLike, load_code
+from qcc_sim.errors import ArgumentError
 from qcc_sim.memory.gate_faults import GateFaults
 from qcc_sim.memory.gate_ordering import ordered_round
 from qcc_sim.noise.channel import BasicChannel, Channel, check_channel
@@ -35,6 +36,11 @@ class Memory:
         """Check that the parts fit together."""
         check_channel(noise)
         memory = cls(load_code(code), noise, to_rounds(rounds))
+        if memory.rounds and memory.rounds.basis:
+            raise ArgumentError(
+                "This needs ideal first and last rounds, so drop the basis. A memory with a basis "
+                "runs in simulate, compare and study files, with ml or an outside decoder."
+            )
         for part in noise.parts:
             part.check_fits(memory.code.n)
         if memory.rounds:

@@ -6,6 +6,7 @@ decoder that knows the circuit can tell them apart.
 """
 
 import random
+from collections.abc import Sequence
 from functools import lru_cache
 
 import stim
@@ -35,12 +36,7 @@ def ordered_round(code: StabilizerCode, order: str) -> stim.Circuit:
     """
     if isinstance(permuted := code.construction, Permuted):
         return on_places(ordered_round(permuted.base, order), permuted.places)
-    gate_count = sum(map(gf4.weight, code.checks))
-    if gate_count * code.n > MAX_GATES_TIMES_QUBITS:
-        raise TooLargeError(
-            f"A round of {code.name} has {gate_count:,} gates on {code.n:,} qubits. Gate noise is "
-            f"limited to {MAX_GATES_TIMES_QUBITS:,} for the product of the two."
-        )
+    gate_count = checked_gate_count(code, code.checks)
     gates = [gate_order(check) for check in code.checks]
     if order == "ascending":
         return extraction_round(code.n, gates)
@@ -65,6 +61,16 @@ def ordered_round(code: StabilizerCode, order: str) -> stim.Circuit:
         if _harm(circuit, outcome) <= _harm(best, verdict):
             gates, best, verdict = moved, circuit, outcome
     return best
+
+
+def checked_gate_count(code: StabilizerCode, checks: Sequence[int]) -> int:
+    count = sum(map(gf4.weight, checks))
+    if count * code.n > MAX_GATES_TIMES_QUBITS:
+        raise TooLargeError(
+            f"A round of {code.name} has {count:,} gates on {code.n:,} qubits. Gate noise is "
+            f"limited to {MAX_GATES_TIMES_QUBITS:,} for the product of the two."
+        )
+    return count
 
 
 def _harm(circuit: stim.Circuit, explanations: Explanations) -> tuple[float, int]:

@@ -5,9 +5,11 @@ edge then joins the X graph to the Z graph, so that some bursts of two fail at d
 errors of a CSS code are first split into their X parts and their Z parts.
 """
 
+import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
+from typing import NamedTuple
 
 import stim
 
@@ -22,15 +24,30 @@ ModelMaker = Callable[..., stim.DetectorErrorModel]  # Takes the flag `decompose
 _MOST_DETECTORS = 16  # The search for edges is exponential in them.
 
 
+class Halves(NamedTuple):
+    """Which detectors and which observables of a CSS memory are of one type, Z or else X."""
+
+    detectors: Sequence[bool]
+    observables: Sequence[bool]
+
+
+def halves_of(code: StabilizerCode, detector_count: int) -> Halves | None:
+    """Return them for a memory with ideal ends, unless an operator has both X and Z."""
+    if any(all(gf4.planes(operator)) for operator in code.checks + code.logicals):
+        return None
+    checks = itertools.cycle(map(_is_z, code.checks))
+    return Halves([*itertools.islice(checks, detector_count)], [*map(_is_z, code.logicals)])
+
+
 def matching_model(memory: Memory) -> stim.DetectorErrorModel:
     """Return a decomposed model, or raise Stim's ValueError if there is none."""
-    return split_for_matching(memory.code, partial(error_model, memory))
+    halves = halves_of(memory.code, memory.detector_count)
+    return split_for_matching(halves, partial(error_model, memory))
 
 
-def split_for_matching(code: StabilizerCode, model_of: ModelMaker) -> stim.DetectorErrorModel:
-    """Do the same for any noise on a memory of this code."""
-    is_css = not any(all(gf4.planes(operator)) for operator in code.checks + code.logicals)
-    model = _split_by_type(code, model_of(decomposed=False)) if is_css else None
+def split_for_matching(halves: Halves | None, model_of: ModelMaker) -> stim.DetectorErrorModel:
+    """Do the same for any memory under any noise."""
+    model = _split_by_type(halves, model_of(decomposed=False)) if halves else None
     return _without_unseen_parts(model_of(decomposed=True)) if model is None else model
 
 
@@ -48,11 +65,11 @@ def _without_unseen_parts(model: stim.DetectorErrorModel) -> stim.DetectorErrorM
 
 
 def _split_by_type(
-    code: StabilizerCode, model: stim.DetectorErrorModel
+    halves: Halves, model: stim.DetectorErrorModel
 ) -> stim.DetectorErrorModel | None:
     lines = str(model.flattened()).splitlines()
     errors = [line.split() for line in lines if line.startswith("error")]
-    parts = [_x_and_z_parts(code, targets) for _, *targets in errors]
+    parts = [_x_and_z_parts(halves, targets) for _, *targets in errors]
     edges = _Edges(part for pair in parts for part in pair)
     lines = [line for line in lines if not line.startswith("error")]
     for (head, *_), pair in zip(errors, parts, strict=True):
@@ -61,20 +78,20 @@ def _split_by_type(
             return None
         if pieces := [_spelled(edge) for split in splits for edge in split or ()]:
             lines.append(f"{head} {' ^ '.join(pieces)}")
-    lines.append(f"logical_observable L{2 * code.k - 1}")
+    lines.append(f"logical_observable L{len(halves.observables) - 1}")
     return stim.DetectorErrorModel("\n".join(lines))
 
 
-def _x_and_z_parts(code: StabilizerCode, targets: list[str]) -> list[Part]:
+def _x_and_z_parts(halves: Halves, targets: list[str]) -> list[Part]:
     """Return those parts of an error that a detector sees."""
     detectors: dict[bool, list[int]] = defaultdict(list)
     observables: dict[bool, int] = defaultdict(int)
     for target in targets:
         index = int(target[1:])
         if target[0] == "D":
-            detectors[_is_z(code.checks[index % len(code.checks)])].append(index)
+            detectors[halves.detectors[index]].append(index)
         else:
-            observables[_is_z(code.logicals[index])] |= 1 << index
+            observables[halves.observables[index]] |= 1 << index
     return [(tuple(seen), observables[kind]) for kind, seen in detectors.items()]
 
 

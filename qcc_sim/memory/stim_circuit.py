@@ -9,38 +9,17 @@ import stim
 
 from qcc_sim.algebra import gf4
 from qcc_sim.circuits.extraction import gate_order
-from qcc_sim.codes.notation import CodeLike
 from qcc_sim.display import rounded
 from qcc_sim.errors import TooLargeError
 from qcc_sim.memory.experiment import Memory
-from qcc_sim.memory.gate_faults import layers
+from qcc_sim.memory.gate_faults import Layer, layers
 from qcc_sim.noise.chain import MAX_CHAIN_LINES
-from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.depolarizing import Depolarizing
-from qcc_sim.noise.rounds import Rounds, RoundsLike
+from qcc_sim.noise.rounds import Rounds
 from qcc_sim.own_circuits.noisy_line import NoisyLine, instruction
 from qcc_sim.own_circuits.records import IDEAL
 
 TAG_PREFIX = "qcc_sim:"
-
-
-def memory_circuit(code: CodeLike, noise: Channel, *, rounds: RoundsLike = None) -> stim.Circuit:
-    """Return the exact Stim circuit of a memory experiment.
-
-    Qubits 0 to n - 1 are the code's. Each logical qubit is entangled with a noiseless reference,
-    so one shot tracks all 2k observables: `logical_xs`, then `logical_zs`. Detector i is
-    stabilizer i; with `rounds`, one such block follows for each round. A tag on a detector
-    records the experiment, which is how `sinter_decoders` learn the code.
-
-    Raises:
-        TooLargeError: The bursts are too long to list. `simulate` has no such limit.
-
-    >>> import qcc_sim as qcc
-    >>> circuit = qcc.memory_circuit("13,1", qcc.SingleBurst(p=0.1, max_length=3))
-    >>> circuit.num_detectors, circuit.num_observables
-    (12, 2)
-    """
-    return stim.Circuit(memory_text(Memory.of(code, noise, rounds)))
 
 
 def memory_text(memory: Memory, *, bare: bool = False) -> str:
@@ -58,12 +37,14 @@ def memory_text(memory: Memory, *, bare: bool = False) -> str:
     readout = NoisyLine(memory.readout_parts, range(code.n, code.n + checks), data.end)
 
     references = [f"{pauli}{first_reference + j}" for pauli in "XZ" for j in range(code.k)]
-    pairs = (f"{_product(op)}*{ref}" for op, ref in zip(code.logicals, references, strict=True))
+    pairs = (
+        f"{pauli_product(op)}*{ref}" for op, ref in zip(code.logicals, references, strict=True)
+    )
     observables = [
         f"{ideal} {' '.join(pairs)}",
         *(f"OBSERVABLE_INCLUDE({j}) rec[{j - 2 * code.k}]" for j in range(2 * code.k)),
     ]
-    ideal_round = f"{ideal} {' '.join(map(_product, code.checks))}"
+    ideal_round = f"{ideal} {' '.join(map(pauli_product, code.checks))}"
     detectors = [f"DETECTOR({i}, 0) rec[{i - checks}] rec[{i - 2 * checks}]" for i in range(checks)]
     request = instruction("I[burst]", range(code.n))
     body = [request] if bare else [*data.lines(), "TICK"]
@@ -75,7 +56,7 @@ def memory_text(memory: Memory, *, bare: bool = False) -> str:
         else:
             body += [*measuring, *detectors]
         body = [f"REPEAT {memory.rounds.count} {{", *body, "SHIFT_COORDS(0, 1)", "TICK", "}"]
-    tag = "" if bare else _tag(memory.to_dict())
+    tag = "" if bare else tag_of(memory.to_dict())
     closing = [ideal_round, detectors[0].replace("(", f"{tag}(", 1), *detectors[1:]]
     return "\n".join([*observables, ideal_round, "TICK", *body, *closing, *observables, ""])
 
@@ -96,17 +77,17 @@ def check_circuit_size(memory: Memory) -> None:
         raise TooLargeError(
             f"The exact Stim circuit of {memory.noise} on {memory.code.name} needs "
             f"{rounded(size)} lines, and the limit is {MAX_CHAIN_LINES:,}. Shorten the bursts, or "
-            "simulate with the default engine and our decoders, which have no such limit."
+            "simulate with the default engine, which has no such limit."
         )
 
 
 def placeholder_text(parameters: Mapping[str, Any]) -> str:
     """Return the circuit that only names an experiment, for our sampler in sinter."""
-    tag = _tag(parameters)
+    tag = tag_of(parameters)
     return f"X_ERROR(0.5) 0\nM 0 1\nOBSERVABLE_INCLUDE(0) rec[-2]\nDETECTOR{tag} rec[-1]\n"
 
 
-def _tag(parameters: Mapping[str, Any]) -> str:
+def tag_of(parameters: Mapping[str, Any]) -> str:
     """Return the Stim tag, with its brackets, that records an experiment."""
     text = json.dumps(parameters, separators=(",", ":"))
     text = text.replace("^", "**")  # To tools that scan an error model, ^ means decomposed.
@@ -120,7 +101,7 @@ def _noisy_round(memory: Memory, rounds: Rounds, readout: NoisyLine) -> Iterator
         yield instruction("RX", range(code.n, code.n + memory.check_count))
         yield from readout.lines()
         yield instruction(
-            "MPP", (f"{_product(s)}*X{code.n + i}" for i, s in enumerate(code.checks))
+            "MPP", (f"{pauli_product(s)}*X{code.n + i}" for i, s in enumerate(code.checks))
         )
         return
     for number, layer in enumerate(layers(circuit)):
@@ -131,16 +112,22 @@ def _noisy_round(memory: Memory, rounds: Rounds, readout: NoisyLine) -> Iterator
         if layer.reset:
             # RX alone leaves an old X in Stim's frame, which would spread as a whole stabilizer.
             yield instruction("R", layer.reset)
-        yield from _noise("Z_ERROR", rounds.gate_noise, layer.measured)
-        yield str(layer.circuit)
-        yield from _noise("Z_ERROR", rounds.reset_noise, layer.reset)
-        yield from _noise("DEPOLARIZE2", rounds.gate_noise, layer.paired)
-        yield from _noise("DEPOLARIZE1", rounds.idle_noise, layer.idle)
+        before, after = layer_noise(layer, rounds)
+        yield from [*before, str(layer.circuit), *after]
 
 
-def _noise(name: str, p: float | None, qubits: Sequence[int]) -> list[str]:
+def layer_noise(layer: Layer, rounds: Rounds) -> tuple[list[str], list[str]]:
+    """Return the noise before a layer of gates, and the noise after it."""
+    return noise_lines("Z_ERROR", rounds.gate_noise, layer.measured), [
+        *noise_lines("Z_ERROR", rounds.reset_noise, layer.reset),
+        *noise_lines("DEPOLARIZE2", rounds.gate_noise, layer.paired),
+        *noise_lines("DEPOLARIZE1", rounds.idle_noise, layer.idle),
+    ]
+
+
+def noise_lines(name: str, p: float | None, qubits: Sequence[int]) -> list[str]:
     return [instruction(f"{name}({p!r})", qubits)] if p and qubits else []
 
 
-def _product(pauli: int) -> str:
+def pauli_product(pauli: int) -> str:
     return "*".join(f"{gf4.PAULIS[symbol]}{qubit}" for qubit, symbol in gate_order(pauli))

@@ -12,8 +12,7 @@ import stim
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import load_code
 from qcc_sim.errors import ArgumentError, FormatError
-from qcc_sim.memory.experiment import Memory
-from qcc_sim.memory.stim_circuit import TAG_PREFIX, error_model
+from qcc_sim.memory.stim_circuit import TAG_PREFIX
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.description import channel_from_dict
 from qcc_sim.noise.rounds import Rounds, to_rounds
@@ -39,13 +38,17 @@ def tagged_memory(instructions: Iterable[Any]) -> tuple[StabilizerCode, Channel,
     )
 
 
-def describes(memory: Memory, model: stim.DetectorErrorModel) -> bool:
-    """Tell whether a model has an experiment's errors, however it is decomposed and folded."""
+def describes(circuit: stim.Circuit, model: stim.DetectorErrorModel) -> bool:
+    """Tell whether a model has a memory's errors, however it is decomposed and folded."""
+    loops = [item.body_copy() for item in circuit if isinstance(item, stim.CircuitRepeatBlock)]
+    checks = next((loop.num_detectors for loop in loops), circuit.num_detectors)
     try:
-        expected = _strengths(error_model(memory), memory.check_count)
+        expected = _strengths(
+            circuit.detector_error_model(approximate_disjoint_errors=True), checks
+        )
     except ValueError:  # The experiment has no model, so this is not it.
         return False
-    found = _strengths(model, memory.check_count)
+    found = _strengths(model, checks)
     return all(
         math.isclose(expected.get(symptom, 0), found.get(symptom, 0), rel_tol=_TOLERANCE)
         for symptom in expected.keys() | found.keys()

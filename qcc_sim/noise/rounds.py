@@ -15,14 +15,14 @@ MAX_ROUNDS = 100_000
 
 @dataclass(frozen=True, repr=False)
 class Rounds:
-    """Noisy syndrome rounds between an ideal opening round and an ideal closing round.
+    """Noisy syndrome rounds. Without a `basis`, an ideal round opens and another closes them.
 
     The data channel acts once before each noisy round.
 
     Args:
         count: The number of noisy rounds.
         readout: The probability that each syndrome bit is misread, or a channel on the line of
-            the n - k bits, which flips those that it hits.
+            a round's bits, which flips those that it hits.
         gate_noise: If given, the stabilizers are measured by circuits with one bare ancilla each.
             Every two-qubit gate then depolarizes its pair with this probability, and every
             measurement is flipped with it.
@@ -31,6 +31,9 @@ class Rounds:
             Both default to `gate_noise`.
         gate_order: "searched" orders each stabilizer's gates so that few single faults look
             alike. "ascending" takes its qubits in turn.
+        basis: "X" or "Z" leaves no step ideal. Each qubit is prepared and read in that basis, as
+            noisily as an ancilla, every check is measured, and the basis's k logical operators
+            are tracked. It needs a code that is CSS, up to gates on single qubits.
 
     >>> Rounds(10, readout=0.01)
     Rounds(10, readout=0.01)
@@ -43,12 +46,15 @@ class Rounds:
     reset_noise: float | None = None
     idle_noise: float | None = None
     gate_order: str = "searched"
+    basis: str | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
             "count": whole_number("rounds", self.count, minimum=1, maximum=MAX_ROUNDS),
             "gate_order": choice("gate_order", self.gate_order, ["searched", "ascending"]),
         }
+        if self.basis is not None:
+            checked["basis"] = choice("basis", self.basis, ["X", "Z"])
         if isinstance(self.readout, Mapping):
             checked["readout"] = channel_from_dict(self.readout)
         elif not isinstance(self.readout, Channel):
@@ -86,7 +92,10 @@ class Rounds:
     def to_dict(self) -> dict[str, Any]:
         """Return every parameter, as result files and study files hold them."""
         readout = self.readout.to_dict() if isinstance(self.readout, Channel) else self.readout
-        return vars(self) | {"readout": readout}
+        fields = vars(self) | {"readout": readout}
+        if self.basis is None:  # Stored ids hash these fields.
+            del fields["basis"]
+        return fields
 
     def __repr__(self) -> str:
         defaults: dict[str, object] = {

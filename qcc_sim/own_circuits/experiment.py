@@ -104,8 +104,11 @@ class CircuitExperiment:
         An error that is told flips its herald too, unless the model is decomposed for a matcher,
         which could make no use of that.
         """
+        return self._stim_model(decomposed=decomposed, for_matcher=decomposed)
+
+    def _stim_model(self, *, decomposed: bool, for_matcher: bool) -> stim.DetectorErrorModel:
         told = [part for part in self._shaped_parts if isinstance(part, Erasure)]
-        by_site = [part for part in self._shaped_parts if decomposed or part not in told]
+        by_site = [part for part in self._shaped_parts if for_matcher or part not in told]
         on_line = [part for part in self.noise.parts if not isinstance(part, ShapedChannel)]
         circuit = with_line_rates(self.without_channel, on_line)
         if by_site:
@@ -113,7 +116,7 @@ class CircuitExperiment:
             rates = {line: grid.mean_noise(by_site) for line, grid in grids.items()}
             circuit = with_site_rates(circuit, rates, grids, self.sites.of_records)
         model = stim_model(circuit, decompose_errors=decomposed)
-        return self._herald_errors(told, alone=decomposed) + model if told else model
+        return self._herald_errors(told, alone=for_matcher) + model if told else model
 
     @property
     def notices(self) -> list[str]:

@@ -34,9 +34,11 @@ _X_LABELS = {
 }
 _Y_LABELS = {
     "rate": "Logical failure rate per shot",
+    "per-round": "Logical failure rate per round",
     "ratio": "Ratio of failure rates, on the same shots",
     "difference": "Difference of failure rates, on the same shots",
 }
+_PAIRED = ("ratio", "difference")
 
 
 def plot_results(
@@ -60,8 +62,8 @@ def plot_results(
         path: A .png, .svg or .pdf file to write.
         x: The parameter along the axis, such as "p", "max_length", "n", "background" or "code".
             The default is p if that varies, and otherwise what does.
-        y: "rate"; or "ratio" or "difference", of each decoder's rate and the baseline's on the
-            shots that both decoded.
+        y: "rate"; "per-round", as `Result.rate_per_round` gives it; or "ratio" or "difference", of
+            each decoder's rate and the baseline's on the shots that both decoded.
         baseline: The decoder that the others are compared with. The default is the first.
         group: The parameter that sets the colour, such as "code" or "decoder". Whatever else
             varies sets the marker and the line. The default is the first that varies.
@@ -70,12 +72,15 @@ def plot_results(
         ax: Axes of your own to draw on. Their whole figure is returned, and written to `path`.
     """
     y = choice("y", y, _Y_LABELS)
-    if y == "rate" and baseline is not None:
+    if y not in _PAIRED and baseline is not None:
         raise ArgumentError("A baseline needs y to be 'ratio' or 'difference'.")
     if isinstance(results, str) or not isinstance(results, Result | Iterable):
         raise ArgumentError(f"{quoted(results)} is not a result. read_results opens a file.")
     listed = [results] if isinstance(results, Result) else results
-    points = rate_points(listed) if y == "rate" else paired_points(listed, y, baseline)
+    if y in _PAIRED:
+        points = paired_points(listed, y, baseline)
+    else:
+        points = rate_points(listed, each_round=y == "per-round")
     layout = lay_out([point.parameters for point in points], x, group)
     if title is None:
         title, math_title = describe(points[0].parameters, layout.shared), False
@@ -85,7 +90,7 @@ def plot_results(
         title = mathematics(title) if math_title else textwrap.fill(literal(title), width)
         legend = draw_curves(axes, points, layout)
         _scale_y(axes, y)
-        if y != "rate" and "decoder" in layout.shared:  # No legend names the pair.
+        if y in _PAIRED and "decoder" in layout.shared:  # No legend names the pair.
             axes.set_ylabel(f"{_Y_LABELS[y]}:\n{literal(points[0].parameters['decoder'])}")
         if layout.numeric:
             _scale_x(axes, points, layout)
@@ -114,9 +119,9 @@ def _legend_below(figure: Figure, legend: dict[str, Style]) -> None:
 
 def _scale_y(axes: Axes, y: str) -> None:
     axes.set_ylabel(_Y_LABELS[y])
-    if y != "rate":
+    if y in _PAIRED:
         axes.axhline(float(y == "ratio"), color="#888888", linewidth=0.8, zorder=1)
-    if y == "rate" or (y == "ratio" and axes.dataLim.ymax > 4 * axes.dataLim.ymin):
+    if y not in _PAIRED or (y == "ratio" and axes.dataLim.ymax > 4 * axes.dataLim.ymin):
         axes.set_yscale("log")
     if y == "ratio" and axes.get_yscale() == "log":
         axes.yaxis.set_major_formatter("{x:g}")

@@ -14,7 +14,7 @@ from qcc_sim.rates.misses import are_mostly_misses
 from qcc_sim.rates.paired_ratio import paired_ratio_interval
 from qcc_sim.results.decoder_names import distinct_names
 from qcc_sim.results.parameters import Parameters, flat_parameters, is_ours
-from qcc_sim.results.result import Difference, Result
+from qcc_sim.results.result import Difference, Result, per_round
 
 _log = logging.getLogger("qcc_sim")
 
@@ -47,14 +47,16 @@ class _Pool:
         return are_mostly_misses(sum(r.misses or 0 for r in known), sum(r.failures for r in known))
 
 
-def rate_points(results: Iterable[Result]) -> list[Point]:
+def rate_points(results: Iterable[Result], *, each_round: bool = False) -> list[Point]:
     """Return each failure rate. Without failures it is an upper limit."""
     points = []
     for pool in _pools(results):
         failures, shots = sum(r.failures for r in pool.results), sum(r.shots for r in pool.results)
         rate = failures / shots if failures else math.nan
-        interval = binomial_interval(failures, shots)
-        points.append(Point(pool.parameters, rate, interval, pool.mostly_misses))
+        low, high = binomial_interval(failures, shots)
+        if each_round:
+            rate, low, high = (per_round(p, pool.results[0].metadata) for p in (rate, low, high))
+        points.append(Point(pool.parameters, rate, (low, high), pool.mostly_misses))
     return points
 
 

@@ -23,6 +23,7 @@ from qcc_sim.results.parameters import flat_parameters, is_ours, parameter_colum
 
 FORMAT_VERSION = 1
 
+_ON_ROUNDS = "per round: of all observables together, as if each round flipped each independently."
 _ON_MISSES = (
     "misses: failures in which the truth was likelier than all that the search found. It is a "
     "diagnostic, not a bound; if it is a large share, raise the effort."
@@ -108,13 +109,13 @@ class Result(Tabular):
         note = str(self.metadata.get("note", ""))
         return note.replace("near-optimal: searches", "a search: looks")
 
-    def rate_per_round(self, *, values: int) -> float:
+    def rate_per_round(self, *, values: int | None = None) -> float:
         """Convert `rate` by sinter's model: `values` observables that flip independently.
 
-        That is only a model, since one burst can flip several. Name it where you quote the figure.
+        The default is all that were tracked: 2k, or k with a basis. It is only a model, since one
+        burst can flip several. Name it where you quote the figure.
         """
-        rounds, values = self.metadata.get("rounds") or 1, whole_number("values", values, minimum=1)
-        return rate_per_round(self.rate, rounds=rounds, values=values)
+        return per_round(self.rate, self.metadata, values)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the parameters and counts as JSON values."""
@@ -245,6 +246,10 @@ class Results(Sequence[Result], Tabular):
         titles = ["decoders", "same shots", "rate difference", "95% interval"]
         below = Table([*header, *titles], pairs) if pairs else None
         titles = ["decoder", "shots", "exact", "degenerate", "failures", "rate", "95% interval"]
+        if any("basis" in (r.metadata.get("round_noise") or ()) for r in self):
+            titles.append("per round")
+            counts = [[*row, _per_round_cell(r)] for row, r in zip(counts, self, strict=True)]
+            notes.append(_ON_ROUNDS)
         if any(result.misses is not None for result in self):
             titles.append("misses")
             counts = [[*row, result.misses] for row, result in zip(counts, self, strict=True)]
@@ -263,6 +268,27 @@ class Results(Sequence[Result], Tabular):
 
     def _decoder_names(self) -> list[str]:
         return distinct_names([r.decoder for r in self], [r.metadata for r in self])
+
+
+def per_round(rate: float, metadata: Mapping[str, Any], values: int | None = None) -> float:
+    """Convert a rate per shot, for the experiment that a result's metadata describes."""
+    if values is None:
+        if not is_ours(metadata):
+            raise ArgumentError(
+                "This task of sinter's does not record its rounds and observables, which a rate "
+                "per round needs."
+            )
+        values = metadata.get("observables") or 2 * metadata["k"]
+    rounds, values = metadata.get("rounds") or 1, whole_number("values", values, minimum=1)
+    return rate_per_round(rate, rounds=rounds, values=values)
+
+
+def _per_round_cell(result: Result) -> str | None:
+    if not is_ours(result.metadata):
+        return None
+    if result.failures:
+        return f"{result.rate_per_round():.4g}"
+    return f"< {per_round(result.interval[1], result.metadata):.3g}"
 
 
 def _outcome(result: Result) -> dict[str, Any]:

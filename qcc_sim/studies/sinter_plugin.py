@@ -18,7 +18,7 @@ from qcc_sim.arguments import checked_effort, choice
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.by_name import OUR_DECODERS, announce_note, decoder_for, search_effort
 from qcc_sim.errors import ArgumentError
-from qcc_sim.experiment import code_experiment
+from qcc_sim.experiment import code_experiment, tagged_text
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.stim_circuit import placeholder_text
 from qcc_sim.memory.tagged_models import describes, tagged_memory
@@ -78,13 +78,14 @@ class _Decoder(sinter.Decoder):  # type: ignore[misc]
     effort: float
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "_CompiledDecoder":
-        memory = Memory.of(*tagged_memory(dem))
-        if (dem.num_detectors, dem.num_observables) != (memory.detector_count, 2 * memory.code.k):
+        memory = code_experiment(*tagged_memory(dem))
+        sizes = memory.detector_count, memory.observable_count
+        if (dem.num_detectors, dem.num_observables) != sizes:
             raise ArgumentError(
                 f"qcc-{self.name} needs the detectors and observables of a memory_circuit. For a "
                 f"sinter_task, use qcc-sampler-{self.name}."
             )
-        if not describes(memory, dem):
+        if not describes(stim.Circuit(tagged_text(memory)), dem):
             warnings.warn(
                 "The circuit's noise or detectors differ from what its qcc_sim tag records, and "
                 f"qcc-{self.name} decodes by the tag: {memory.noise} on {memory.code.name}. It may "
@@ -92,7 +93,7 @@ class _Decoder(sinter.Decoder):  # type: ignore[misc]
                 stacklevel=2,
             )
         announce_note(decoder := decoder_for(memory, self.name, self.effort))
-        if search_effort(memory, self.name, self.effort):
+        if isinstance(memory, Memory) and search_effort(memory, self.name, self.effort):
             logging.getLogger("qcc_sim").warning(
                 f"qcc-{self.name} gave other answers here in qcc_sim 1.0, and sinter cannot tell. "
                 "Do not resume from counts of that release."

@@ -104,13 +104,12 @@ def test_the_extreme_probabilities_work(p, shots, failures):
     assert (result.shots, result.failures) == (shots, failures)
 
 
-def test_rates_are_per_shot_and_a_per_round_figure_names_its_model():
+def test_rates_are_per_shot_and_convert_to_rates_per_round_as_in_sinter():
     result = qcc.simulate("5,1", qcc.SingleBurst(0.3, 2), rounds=10, shots=10_000, seed=1)
     assert result.rate == result.failures / 10_000 > 0.5
     expected = sinter.shot_error_rate_to_piece_error_rate(result.rate, pieces=10, values=2)
     assert result.rate_per_round(values=2) == pytest.approx(expected, rel=1e-12)
-    with pytest.raises(TypeError, match="values"):
-        result.rate_per_round()
+    assert result.rate_per_round() == result.rate_per_round(values=2)
 
 
 def test_memory_does_not_grow_with_the_shots():

@@ -26,10 +26,11 @@ def command(
     Example:
       qcc-sim circuit 13,1 --p 0.1 --max-length 4 --out memory.stim
     """
-    from qcc_sim.memory.stim_circuit import memory_text, placeholder_text
+    from qcc_sim.experiment import tagged_text
+    from qcc_sim.memory.stim_circuit import placeholder_text
 
-    memory = noise.experiment(code)
-    text = placeholder_text(memory.to_dict()) if placeholder else memory_text(memory)
+    memory = noise.code_experiment(code)
+    text = placeholder_text(memory.to_dict()) if placeholder else tagged_text(memory)
     if out:
         write_file(out, text, overwrite=overwrite)
     else:

@@ -28,7 +28,7 @@ def command(
         str | None, _name("p, max_length, n, background, code, ...  [default: what varies]")
     ] = None,
     y: Annotated[
-        str | None, _name("rate (default), or the paired ratio or difference of decoders.")
+        str | None, _name("rate (default), per-round, or the paired ratio or difference.")
     ] = None,
     baseline: Annotated[
         str | None, _name("The decoder that --y compares with.  [default: the first]")
