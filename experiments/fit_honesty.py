@@ -25,12 +25,19 @@ class Case:
     background: Sequence[float]
     bursts: Sequence[float] = (0, 0, 0)
     inverted: Sequence[int] = ()  # Qubits whose reading is turned over, so that they mostly flip.
+    events: float = 0  # The share of shots in which every qubit also flips with probability 0.3.
+    drift: float = 0  # The background of each shot is this much higher or lower, as a share.
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
-        noise, n = qcc.Depolarizing(self.background), len(self.background)
+        noise, n = qcc.Depolarizing(0 if self.drift else self.background), len(self.background)
         if rate := sum(self.bursts):
             noise += qcc.IndependentBursts(rate, len(self.bursts) + 1, lengths=[0, *self.bursts])
         flips = packing.unpack(noise.sample_errors(n, self.shots, rng), 2 * n)[:, ::2]
+        if self.events:
+            flips ^= (rng.random((self.shots, 1)) < self.events) & (rng.random(flips.shape) < 0.3)
+        if self.drift:
+            scales = 1 + self.drift * rng.choice([-1, 1], (self.shots, 1))
+            flips ^= rng.random(flips.shape) < 2 / 3 * scales * self.background
         return flips ^ np.isin(range(n), self.inverted)
 
 
@@ -50,6 +57,15 @@ INDEPENDENT = {
     "few shots": Case(20, 7 * UNEQUAL),
     "100 qubits": Case(1000, np.resize(UNEQUAL, 100)),
 }
+COMMON = {
+    "rare events": Case(4096, [0.03] * 13, events=0.002),
+    "rare events, unequal rates": Case(100_000, UNEQUAL, events=0.002),
+    "drift": Case(4096, [0.03] * 13, drift=0.5),
+    "drift, unequal rates": Case(100_000, UNEQUAL, drift=0.5),
+    "rare events and bursts": Case(50_000, [0.03] * 13, [0.001, 0.001, 0], events=0.002),
+    "faint bursts of 2": Case(4096, [0.03] * 13, [5e-4, 0, 0]),
+    "faint bursts of 2 to 4": Case(4096, [0.03] * 13, [2e-4] * 3),
+}
 
 
 class Shares(NamedTuple):
@@ -61,6 +77,8 @@ class Shares(NamedTuple):
     below_5_percent: float
     below_1_percent: float
     warned: float
+    dependent: float
+    common_cause: float
 
 
 def shares(case: Case, trials: int, seed: int) -> Shares:
@@ -80,6 +98,8 @@ def shares(case: Case, trials: int, seed: int) -> Shares:
         np.mean(p_values <= 0.05),
         np.mean(p_values <= 0.01),
         np.mean([any(not text.startswith("Qubit") for text in fit.warnings) for fit in fits]),
+        np.mean([fit.independence_p_value <= 0.05 for fit in fits]),
+        np.mean([fit.common_cause for fit in fits]),
     )
 
 
@@ -89,9 +109,15 @@ def table(title: str, cases: dict[str, Case]) -> Table:
         for seed, (name, case) in enumerate(cases.items())
     ]
     covered = ["rate covered", "worst length", "background"]
-    return Table([title, "shots", *covered, "p <= 5%", "p <= 1%", "correlation warning"], rows)
+    alarms = ["p <= 5%", "p <= 1%", "correlation warning", "not independent", "common cause"]
+    return Table([title, "shots", *covered, *alarms], rows)
 
 
 if __name__ == "__main__":
     logging.getLogger("qcc_sim").setLevel(logging.ERROR)  # The warnings are counted.
-    report("fit_honesty", table("planted bursts", PLANTED), table("no bursts", INDEPENDENT))
+    report(
+        "fit_honesty",
+        table("planted bursts", PLANTED),
+        table("no bursts", INDEPENDENT),
+        table("common causes", COMMON),
+    )

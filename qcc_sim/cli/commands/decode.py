@@ -8,22 +8,25 @@ import typer
 import qcc_sim as qcc
 from qcc_sim.cli import hardware_options as shared
 from qcc_sim.cli.options import Json, Overwrite
+from qcc_sim.cli.shot_options import ShotFlags, with_shot_flags
 from qcc_sim.files import check_output, write_file
 
 
+@with_shot_flags
 @shared.with_burst_flags
 def command(
     results: Annotated[
         Path,
         typer.Argument(
             metavar="RESULTS",
-            help="The file that submit wrote, counts as JSON or CSV, or a saved Sampler result.",
+            help="The file that submit wrote, counts, shots, or a saved Sampler result.",
         ),
     ],
     *,
     manifest: Annotated[
         Path | None, typer.Option(help="The manifest that was exported beside the circuit.")
     ] = None,
+    reading: ShotFlags,
     decoder: shared.Decoder = "trapping",
     bursts: shared.BurstFlags,
     syndromes: Annotated[
@@ -47,7 +50,9 @@ def command(
         if out.resolve() in (results.resolve(), manifest and manifest.resolve()):
             raise qcc.OutputError(f"--out would replace {out}, which is being decoded.")
         check_output(out, overwrite=overwrite)
-    result = qcc.decode_counts(results, manifest, decoder=decoder, noise=bursts.channel())
+    result = qcc.decode_counts(
+        results, manifest, decoder=decoder, noise=bursts.channel(), **reading
+    )
     if syndromes is None:
         syndromes = 8 if isinstance(result, qcc.HardwareResult) else 0
     if out:

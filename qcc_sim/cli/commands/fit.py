@@ -8,17 +8,23 @@ import typer
 
 import qcc_sim as qcc
 from qcc_sim.cli.options import Json, Overwrite
+from qcc_sim.cli.shot_options import ShotFlags, with_shot_flags
 from qcc_sim.files import check_figure_path, check_output, user_path
 
 
+@with_shot_flags
 def command(
     counts: Annotated[
         Path,
         typer.Argument(
             metavar="COUNTS",
-            help="The run of a probe, counts as JSON or CSV, or a saved Sampler result.",
+            help="The run of a probe, counts, or shots as numpy, pandas, Stim or Qiskit save them.",
         ),
     ],
+    *,
+    manifest: Annotated[
+        Path | None, typer.Option(help="The manifest of a probe, for counts that you took.")
+    ] = None,
     max_length: Annotated[int, typer.Option(help="The longest burst to fit.")] = 4,
     qubits: Annotated[
         str | None,
@@ -27,11 +33,15 @@ def command(
     basis: Annotated[
         str | None, typer.Option(help="X, Y or Z: how the qubits were read.  [default: Z]")
     ] = None,
-    wait: Annotated[str | None, typer.Option(help="One of a probe's waits, such as 20us.")] = None,
+    wait: Annotated[str | None, typer.Option(help="One of the waits, such as 20us.")] = None,
     bias: Annotated[str, typer.Option(help="The ratio X:Y:Z to assume.")] = "1:1:1",
     density: Annotated[
         float, typer.Option(help="The chance to assume that a qubit inside a burst is hit.")
     ] = 0.75,
+    bits: Annotated[
+        int | None, typer.Option(help="The bits in a shot, if the file does not say it.")
+    ] = None,
+    reading: ShotFlags,
     out: Annotated[
         Path | None, typer.Option(help="A .toml or .json file for the channel, for --noise.")
     ] = None,
@@ -50,8 +60,8 @@ def command(
 ) -> None:
     """Fit bursts and a background to measured flips.
 
-    A 1 is a flip, and bit 0 is on the right, as Qiskit gives it. A probe gets a row for each basis
-    and wait, unless --basis and --wait choose one.
+    A 1 is a flip. Bit 0 is on the right of a bit string, and in the first column of a table. A
+    probe gets a row for each basis and wait, unless --basis and --wait choose one.
 
     \b
     Example:
@@ -59,13 +69,22 @@ def command(
     """
     from qcc_sim.fitting.fit import fit_runs, only_fit
     from qcc_sim.fitting.line.result import comparison
+    from qcc_sim.hardware.shots.reading import Reading
     from qcc_sim.noise.description import write_channel
 
     if averaged and not out:
         raise qcc.ArgumentError("--averaged says what --out writes. Give --out too.")
-    _check_outputs(counts, [out, out_bursts], plot, overwrite=overwrite)
+    _check_outputs([counts, manifest], [out, out_bursts], plot, overwrite=overwrite)
     fits = fit_runs(
-        counts, max_length, qubits=qubits, basis=basis, wait=wait, bias=bias, density=density
+        counts,
+        Reading.checked(bits=bits, **reading),
+        max_length,
+        qubits=qubits,
+        basis=basis,
+        wait=wait,
+        bias=bias,
+        density=density,
+        manifest=manifest,
     )
     if len(fits) > 1 and not (out or out_bursts or plot):
         rows = [{"run": label} | fit.to_dict() for label, fit in fits.items()]
@@ -84,11 +103,12 @@ def command(
 
 
 def _check_outputs(
-    counts: Path, channels: list[Path | None], plot: Path | None, *, overwrite: bool
+    inputs: list[Path | None], channels: list[Path | None], plot: Path | None, *, overwrite: bool
 ) -> None:
-    files = [user_path(path).resolve() for path in (counts, *channels, plot) if path]
-    if len(set(files)) < len(files):
-        raise qcc.OutputError("The counts, --out, --out-bursts and --plot must be different files.")
+    files = [user_path(path).resolve() for path in (*channels, plot) if path]
+    read = {user_path(path).resolve() for path in inputs if path}
+    if len(set(files) - read) < len(files):
+        raise qcc.OutputError("The input, --out, --out-bursts and --plot must be different files.")
     for path in filter(None, channels):
         check_output(path, overwrite=overwrite)
     if plot:

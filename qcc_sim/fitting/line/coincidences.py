@@ -8,6 +8,7 @@ import numpy as np
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bits, Bytes, Floats, Integers
+from qcc_sim.progress import step
 
 _BLOCK = 1024  # Rows at a time: on 100 qubits a block stays in the cache.
 
@@ -34,19 +35,21 @@ class Flips:
     def shots(self) -> int:
         return int(self.repeats.sum())
 
-    def blocks(self) -> Iterator[tuple[Floats, Floats]]:
+    def blocks(self, purpose: str) -> Iterator[tuple[Floats, Floats]]:
         """Yield a few outcomes at a time, as an array of qubits by outcomes, and their repeats."""
         line = np.array(self.line)
-        for first in range(0, len(self.rows), _BLOCK):
-            block = slice(first, first + _BLOCK)
-            bits = packing.unpack(self.rows[block], line.max() + 1)
-            yield bits.T[line].astype(float), self.repeats[block].astype(float)
+        with step(purpose) as report:
+            for first in range(0, len(self.rows), _BLOCK):
+                report(first / len(self.rows))
+                block = slice(first, first + _BLOCK)
+                bits = packing.unpack(self.rows[block], line.max() + 1)
+                yield bits.T[line].astype(float), self.repeats[block].astype(float)
 
     @cached_property
     def together(self) -> Floats:
         """In how many shots qubits i and j both flipped. Floats count exactly up to 2^53."""
         counts = np.zeros((self.n, self.n))
-        for block, repeats in self.blocks():
+        for block, repeats in self.blocks("Counting coincidences"):
             counts += (block * repeats) @ block.T
         return counts
 

@@ -1,6 +1,6 @@
 """From flips to a `BurstFit`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,17 +8,17 @@ from qcc_sim.algebra.packing import Floats
 from qcc_sim.arguments import choice, real_number, whole_number
 from qcc_sim.errors import ArgumentError
 from qcc_sim.fitting.line import misfits
-from qcc_sim.fitting.line.coincidences import Flips
+from qcc_sim.fitting.line.common_cause import SHORTEST_LINE, CommonCause
 from qcc_sim.fitting.line.independence import independence_p_value
 from qcc_sim.fitting.line.model import BASES, BurstModel
 from qcc_sim.fitting.line.pooling import pool
 from qcc_sim.fitting.line.result import LEVEL, BurstFit, FittedRate, MeanCorrelation
+from qcc_sim.fitting.line.runs import Run
 from qcc_sim.fitting.line.solution import Solution
 from qcc_sim.fitting.margins import Uncertain
 from qcc_sim.noise.channel import BiasLike, checked_bias
 
 MAX_LENGTH = 64
-MAX_LINE = 2048
 
 
 def checked_model(max_length: int, basis: str, bias: BiasLike, density: float) -> BurstModel:
@@ -35,14 +35,28 @@ def checked_model(max_length: int, basis: str, bias: BiasLike, density: float) -
     return model
 
 
-def fit_flips(flips: Flips, model: BurstModel, names: Sequence[int]) -> BurstFit:
-    """Fit bursts that are no longer than the line. `names` are the qubits' numbers in reports."""
+def fit_flips(run: Run, model: BurstModel) -> BurstFit:
+    """Fit bursts that are no longer than the line."""
+    flips, names = run.flips, run.names
     longest = min(model.max_length, flips.n)
     model = BurstModel(longest, model.basis, model.bias, model.density)
-    solution = Solution(flips, pool(flips, min(max(2 * longest, 8), flips.n - 1)), model)
+    pooled, cause = pool(flips, min(max(2 * longest, 8), flips.n - 1)), CommonCause(flips, longest)
+    independence = p_value = independence_p_value(flips, longest)
+    is_common = cause.is_seen_far_apart
+    if is_common:
+        solution = Solution(
+            flips, pooled.without(*cause.pooled(pooled.shares)), model, cause.covariances
+        )
+    else:
+        solution = Solution(flips, pooled, model)
+    if independence < LEVEL and (is_common or flips.n >= SHORTEST_LINE):
+        p_value = max(independence, cause.local_p_value)
+    may_be_common = independence < LEVEL <= p_value
+    is_common = is_common or (may_be_common and cause.is_seen_in_all_pairs)
 
     def bursts(chosen: Floats) -> FittedRate:
-        return _fitted(float(solution.rates @ chosen), solution.sum_of_rates(chosen))
+        found = _fitted(float(solution.rates @ chosen), solution.sum_of_rates(chosen))
+        return FittedRate(found.rate, (0.0, found.interval[1])) if may_be_common else found
 
     total = bursts(np.ones(longest - 1))
     unexplained = misfits.unexplained_pairs(solution, names)
@@ -52,7 +66,7 @@ def fit_flips(flips: Flips, model: BurstModel, names: Sequence[int]) -> BurstFit
         basis=model.basis,
         bias=model.bias,
         density=model.density,
-        p_value=independence_p_value(flips, longest),
+        p_value=p_value,
         rate=total.rate,
         interval=total.interval,
         by_length=dict(enumerate(map(bursts, np.eye(longest - 1)), start=2)),
@@ -64,10 +78,14 @@ def fit_flips(flips: Flips, model: BurstModel, names: Sequence[int]) -> BurstFit
         by_distance=tuple(_by_distance(solution)),
         unexplained=tuple(unexplained),
         warnings=(
+            *misfits.detector_warnings(solution, unexplained, is_stated=run.are_detectors),
+            *[misfits.COMMON_CAUSE] * is_common,
             *misfits.pair_warnings(unexplained),
             *misfits.distance_warnings(solution),
             *misfits.qubit_warnings(solution, names),
         ),
+        independence_p_value=independence,
+        common_cause=is_common,
     )
 
 

@@ -12,6 +12,10 @@ from qcc_sim.fitting.margins import Uncertain
 
 FALSE_ALARMS = 0.01  # For each kind of warning, over all its pairs, distances or qubits.
 STRONG = 0.01  # A pair's correlation must differ from the fitted one by this, and by a quarter.
+COMMON_CAUSE = (
+    "Qubits far apart flip together too, so there is a common cause: events that reach the whole "
+    "line, or rates that drift between shots. The channel counts its flips as background."
+)
 _MOST_NAMED = 5
 
 
@@ -53,6 +57,34 @@ def pair_warnings(pairs: Sequence[PairCorrelation]) -> Iterator[str]:
         )
 
 
+def detector_warnings(
+    solution: Solution, unexplained: Sequence[PairCorrelation], *, is_stated: bool
+) -> Iterator[str]:
+    """A fault fires two detectors, so nearly every detection event has a partner."""
+    if is_stated or _come_in_pairs(solution, len(unexplained)):
+        yield (
+            f"These {'are' if is_stated else 'look like'} detection events, of which one ordinary "
+            "fault fires two. Fitted as the flips of qubits, they show bursts that are not there. "
+            "Give their circuit (--circuit)."
+        )
+
+
+def _come_in_pairs(solution: Solution, unexplained: int) -> bool:
+    flips = solution.flips
+    if len(live := np.flatnonzero(flips.rates * flips.shots >= 20)) < 3:
+        return False
+    errors = np.sqrt(np.outer(flips.variances, flips.variances) / flips.shots)
+    joined = np.where(flips.covariances > 4 * errors + 2 / flips.shots, flips.covariances, 0)
+    np.fill_diagonal(joined, 0)
+    couplings = joined / abs(np.outer(flips.polarisations, flips.polarisations))
+    partners = couplings.sum(axis=1)[live] / flips.rates[live]
+    # In a chain only neighbours coincide, and more surely than a burst of two makes them.
+    near, next_near = solution.pooled.couplings[:2]
+    surely = np.quantile(partners, 0.75) > 1.2 * solution.model.visibility
+    is_chain = surely and abs(next_near) < near / 10
+    return bool(is_chain or (unexplained >= len(live) / 4 and np.median(partners) > 0.4))
+
+
 def distance_warnings(solution: Solution) -> Iterator[str]:
     """Compare whole distances, which shows what is too weak to be seen in any one pair."""
     pooled, longest = solution.pooled, solution.model.max_length
@@ -65,7 +97,7 @@ def distance_warnings(solution: Solution) -> Iterator[str]:
         elif fitted > high:
             less.append(d)
     if more:
-        advice = " Try a greater max_length, unless the noise drifts or has a common source."
+        advice = " Try a greater max_length."
         yield (
             f"Flips coincide at distance {_some(more)} more than bursts of up to {longest} "
             f"explain.{advice * (more[-1] >= longest)}"

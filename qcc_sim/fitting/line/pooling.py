@@ -4,8 +4,9 @@ One burst moves many pairs at once, so the errors are not those of independent p
 from the spread, over the shots, of each shot's first-order influence on each number.
 """
 
+import dataclasses
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -34,6 +35,12 @@ class Pooled:
     steps: Floats
     correlations: Floats
     correlation_errors: Floats
+
+    def without(self, couplings: Floats, covariance: Floats) -> Self:
+        """Take off couplings that have another cause, and add the errors of those."""
+        return dataclasses.replace(
+            self, couplings=self.couplings - couplings, covariance=self.covariance + covariance
+        )
 
 
 class _Mean(NamedTuple):
@@ -95,7 +102,7 @@ def _errors(flips: Flips, means: list[tuple[_Mean, _Mean]]) -> tuple[Floats, Flo
     by_qubit = np.array([mean.by_qubit for both in means for mean in both])
     sums, squares = np.zeros(len(by_qubit)), np.zeros((len(by_qubit),) * 2)
     with_rates = np.zeros((flips.n, len(by_qubit)))
-    for block, repeats in flips.blocks():
+    for block, repeats in flips.blocks("Estimating the errors"):
         block -= flips.rates[:, np.newaxis]
         quadratic = [weights @ pair_products(block, d) for d, weights in enumerate(by_pair, 1)]
         influences = np.concatenate(quadratic) + by_qubit @ block

@@ -8,6 +8,7 @@ from typing import Any
 
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.display import Table, Tabular
+from qcc_sim.fitting.line.common_cause import SHORTEST_LINE
 from qcc_sim.fitting.line.independence import SMALLEST_P_VALUE
 from qcc_sim.noise.bursts import IndependentBursts
 from qcc_sim.noise.channel import Bias, Channel
@@ -62,8 +63,8 @@ class BurstFit(Tabular):
         basis: The basis in which the qubits were read.
         bias: The ratio X:Y:Z that was assumed.
         density: The probability, also assumed, that a qubit inside a burst is hit.
-        p_value: Of independent flips at any rates, against coincidences within `max_length`
-            qubits. It is exact, and never given as less than 1e-30.
+        p_value: Of no local bursts. It is `independence_p_value`, unless that is below 0.05 and
+            a common cause explains the flips better. It is never given as less than 1e-30.
         rate: The probability that a given qubit starts a burst of length 2 or more.
         interval: Its 95% interval.
         by_length: For each length from 2, its part of that `.rate`, with an `.interval`.
@@ -76,6 +77,9 @@ class BurstFit(Tabular):
         unexplained: The pairs of `.qubits` whose `.measured` correlation is far from the `.fitted`
             one, the worst first.
         warnings: What the channel does not reproduce, in words.
+        independence_p_value: Of independent flips at any rates, against coincidences within
+            `max_length` qubits. It is exact.
+        common_cause: Whether something that reaches the whole line, or drift, was found.
     """
 
     qubits: tuple[int, ...]
@@ -92,6 +96,8 @@ class BurstFit(Tabular):
     by_distance: tuple[MeanCorrelation, ...]
     unexplained: tuple[PairCorrelation, ...]
     warnings: tuple[str, ...]
+    independence_p_value: float = 1.0
+    common_cause: bool = False
 
     @property
     def bursts(self) -> IndependentBursts:
@@ -119,9 +125,8 @@ class BurstFit(Tabular):
     def table(self) -> Table:
         rows = [["any length from 2", *FittedRate(self.rate, self.interval).cells()]]
         rows += [[f"length {length}", *part.cells()] for length, part in self.by_length.items()]
-        verdict = "are correlated" if self.p_value < LEVEL else "may well be independent"
         notes = [
-            f"The flips {verdict}: p-value {self._p_text}, from {self.shots:,} shots.",
+            f"{self._verdict}: p-value {self._p_text}, from {self.shots:,} shots.",
             f"Assumed, as basis {self.basis} cannot show it: X:Y:Z = "
             f"{':'.join(f'{weight:g}' for weight in self.bias)}, density {self.density:g}.",
         ]
@@ -147,6 +152,16 @@ class BurstFit(Tabular):
         return fmean(hit.rate for hit in self.background)
 
     @property
+    def _verdict(self) -> str:
+        if self.independence_p_value >= LEVEL:
+            return "The flips may well be independent"
+        if self.p_value >= LEVEL:
+            return "No local bursts are shown, as a common cause or drift could give these flips"
+        if len(self.qubits) < SHORTEST_LINE and not self.common_cause:
+            return "The flips are correlated, by bursts or, on so short a line, by a common cause"
+        return "The flips are correlated along the line"
+
+    @property
     def _p_text(self) -> str:
         return "below " * (self.p_value <= SMALLEST_P_VALUE) + f"{self.p_value:.2g}"
 
@@ -154,7 +169,7 @@ class BurstFit(Tabular):
 def comparison(fits: Mapping[str, BurstFit]) -> Table:
     """Return one row for each of several labelled fits."""
     header = [
-        "basis, wait",
+        "run",
         "shots",
         "p-value",
         "bursts per qubit",

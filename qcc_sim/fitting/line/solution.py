@@ -18,11 +18,15 @@ MAX_RATE = 0.4
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """One rate for each length from 2, from one coupling for each distance from 1."""
+    """One rate for each length from 2, from one coupling for each distance from 1.
+
+    `common` is the covariance that a common cause gives each pair, which `pooled` is without.
+    """
 
     flips: Flips
     pooled: Pooled
     model: BurstModel
+    common: Floats | float = 0
 
     @cached_property
     def rates(self) -> Floats:
@@ -87,7 +91,7 @@ class Solution:
         for d in range(1, self.model.max_length):
             couplings = self.model.couplings(self.rates, n, d).values
             np.fill_diagonal(upper[:, d:], couplings * pair_products(means, d))
-        return upper + upper.T
+        return upper + upper.T + self.common
 
     @property
     def _near(self) -> slice:

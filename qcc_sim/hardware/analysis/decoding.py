@@ -13,7 +13,7 @@ from qcc_sim.algebra import gf4, packing
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Bits, Bytes, Integers
 from qcc_sim.decoders.by_name import DecoderLike
-from qcc_sim.errors import ArgumentError, FormatError
+from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike
 from qcc_sim.hardware.analysis.corrector import Corrector, corrector
 from qcc_sim.hardware.analysis.fault_model import logical_flips
@@ -31,6 +31,8 @@ from qcc_sim.hardware.manifest import CircuitManifest, Manifest
 from qcc_sim.hardware.manifest_file import is_sweep, parse_manifests
 from qcc_sim.hardware.saved_files import is_manifest, read_document
 from qcc_sim.hardware.shots.counts import counts_by_id, spelled_counts
+from qcc_sim.hardware.shots.reading import Reading
+from qcc_sim.hardware.shots.sources import naming, open_shots
 from qcc_sim.noise.channel import Channel
 
 _log = logging.getLogger("qcc_sim")
@@ -49,47 +51,62 @@ def decode_counts(
     *,
     decoder: DecoderLike = "trapping",
     noise: Channel | None = None,
+    bit_order: str | None = None,
+    shots: int | None = None,
+    format: str | None = None,
+    where: Mapping[str, object] | Sequence[str] | None = None,
 ) -> Any:
     """Decode the shots of a circuit into a `HardwareResult`, or of a sweep into a `SweepResult`.
 
     Args:
-        results: Counts (with keys such as "0110", "01 10", "0x6" or 6), a list of bit strings, a
-            Sampler's result, a backend's `Result`, or a file that holds one of these. Circuits are
-            picked out of a job by their ids. Bare counts of a sweep come as a list in its order,
-            or as a dict by `circuit_id`.
+        results: Counts (with keys such as "0110", "01 10", "0x6" or 6), a list of bit strings, an
+            array of shots by bits, a table, a Sampler's result, a backend's `Result`, or a file
+            that holds one of these or is in a format of Stim's. Circuits are picked out of a job
+            by their ids. Bare counts of a sweep come as a list in its order, or as a dict by
+            `circuit_id`.
         manifest: The circuit or sweep, its manifest or the manifest's file. A file that `submit`
             wrote carries its own.
         decoder: A decoder's name, or a decoder of one syndrome, which is then given the last.
             "ml" weighs by the noise of the very circuit, if it was made for a backend.
         noise: Bursts in each wait, which "ml" assumes on top of that noise. Without a calibration
             it is all that maximum likelihood, and the decoding of several rounds, assume.
+        bit_order: "qiskit" if bit 0 is last, as it is taken to be in bit strings, or "stim" if it
+            is first, as in arrays and columns.
+        shots: The number of shots, where the results are probabilities.
+        format: One of Stim's, such as "b8", for a file whose name does not end in it.
+        where: The rows of a table to take, such as `{"wait": "2us"}`.
 
     >>> import qcc_sim as qcc
     >>> circuit = qcc.hardware_circuit("5,1", effort=0)
     >>> qcc.decode_counts({"000000": 99, "100000": 1}, circuit).unencoded
     ErrorRate(failures=1, shots=100)
     """
-    path = results if isinstance(results, str | os.PathLike) else None
-    if path is not None:
-        results = read_document(path)
-    if manifest is None and not is_manifest(results):
-        raise ArgumentError(
-            "Counts alone do not say what was run. Give the .manifest.json that was exported "
-            "beside the circuit (--manifest)."
-        )
+    reading = Reading.checked(bit_order, None, shots, format, where)
+    return decode_source(results, manifest, reading, decoder, noise)
+
+
+def decode_source(
+    source: Any, manifest: object, reading: Reading, decoder: DecoderLike, noise: Channel | None
+) -> CircuitResult | SweepResult:
+    """As `decode_counts`, with the way to read the shots in one argument."""
     if manifest is None:
-        manifests, as_sweep = _manifests(results, str(path or "The results"))
+        results = open_shots(source, reading)
+        if not is_manifest(results):
+            raise ArgumentError(
+                "Counts alone do not say what was run. Give the .manifest.json that was exported "
+                "beside the circuit (--manifest)."
+            )
+        name = str(source) if isinstance(source, str | os.PathLike) else "The results"
+        manifests, as_sweep = _manifests(results, name)
     else:
         manifests, as_sweep = _manifests(manifest, "The second argument")
-    try:
-        counts = counts_by_id(results, manifests)
-    except FormatError as error:
-        if path is None:
-            raise
-        raise FormatError(f"{path}: {error}") from error
+        widths = tuple({one.width for one in manifests} - {0})
+        results = open_shots(source, dataclasses.replace(reading, likely_bits=widths))
+    with naming(source):
+        counts = counts_by_id(results, manifests, reading)
     origin = Origin()
-    if is_manifest(results) and isinstance(source := results.get("source"), str):
-        origin = Origin(source, results.get("forecast") is True)
+    if is_manifest(results) and isinstance(ran_on := results.get("source"), str):
+        origin = Origin(ran_on, results.get("forecast") is True)
     return decoded(manifests, counts, origin, decoder, noise, as_sweep=as_sweep)
 
 

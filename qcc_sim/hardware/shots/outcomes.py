@@ -1,15 +1,17 @@
 """Outcomes and their counts as people write them: bit strings, hex, or decimal numbers."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from qcc_sim.arguments import quoted, whole_number
 from qcc_sim.errors import FormatError
+from qcc_sim.hardware.shots.reading import MAX_SHOTS, notice
 
-MAX_SHOTS = 2**53
 MISMATCH = "The results do not match the manifest"
 
 Row = tuple[str | None, object, object]
@@ -18,8 +20,24 @@ Row = tuple[str | None, object, object]
 _DECIMAL = re.compile(r"0|[1-9][0-9]{0,4000}")
 
 
-def tally(rows: Sequence[Row], width: int | None) -> tuple[Counter[int], int | None]:
+@dataclass(frozen=True)
+class Rows:
+    """Outcomes with their counts or probabilities.
+
+    Attributes:
+        rows: As they were listed.
+        bit_order: That of the bit strings among them.
+        shots: The number of shots behind probabilities, if it is known.
+    """
+
+    rows: Sequence[Row]
+    bit_order: str | None = None
+    shots: int | None = None
+
+
+def tally(listed: Rows, width: int | None) -> tuple[Counter[int], int | None]:
     """Add up rows. Returns the counts and the length of the bit strings, which must be `width`."""
+    rows = _as_counts(listed.rows, listed.shots)
     decimal = _are_decimal(rows, width)
     counts: Counter[int] = Counter()
     first = None
@@ -30,6 +48,8 @@ def tally(rows: Sequence[Row], width: int | None) -> tuple[Counter[int], int | N
             first = first or (key, length)
             if length != (width or first[1]):
                 raise FormatError(_wrong_length(key, length, width, first, rows))
+            if listed.bit_order == "stim":
+                outcome = int(f"{outcome:0{length}b}"[::-1], 2)
         counts[outcome] += shots
     return counts, first and first[1]
 
@@ -46,6 +66,34 @@ def read_outcome(key: object, place: str | None) -> tuple[int, int | None]:
     if re.fullmatch("0x[0-9a-f]+|0b[01]+", text):
         return int(text, 0), None
     raise FormatError(f"{_named(place, key)}: {quoted(key)} is not an outcome such as 0110 or 0x6.")
+
+
+def _as_counts(rows: Sequence[Row], shots: int | None) -> Sequence[Row]:
+    """Turn probabilities into counts, and leave anything else as it is."""
+    if any(type(count) is int and count > 1 for _, _, count in rows):
+        return rows
+    try:
+        chances = [float(str(count)) for _, _, count in rows]
+    except ValueError:
+        return rows
+    if not math.isclose(sum(chances), 1, rel_tol=0.02) or (max(chances) == 1 and not shots):
+        return rows
+    if shots is None:
+        raise FormatError(
+            "These are probabilities, and a count must be a whole number. Give the number of "
+            "shots (--shots)."
+        )
+    if min(chances) < 0:
+        raise FormatError("A probability is negative, as after mitigation. Give the raw counts.")
+    counts = [round(chance * shots) for chance in chances]
+    if sum(counts) != shots or any(
+        abs(chance * shots - count) > 0.25 for chance, count in zip(chances, counts, strict=True)
+    ):
+        notice(
+            "The probabilities are no whole counts of %s shots. Rounding them gives %s shots.",
+            *(f"{total:,}" for total in (shots, sum(counts))),
+        )
+    return [(place, key, count) for (place, key, _), count in zip(rows, counts, strict=True)]
 
 
 def _are_decimal(rows: Sequence[Row], width: int | None) -> bool:

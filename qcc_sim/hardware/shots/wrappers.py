@@ -11,7 +11,10 @@ from qcc_sim.hardware.saved_files import is_manifest, nested
 from qcc_sim.hardware.shots.executor import is_executor_result, sampler_result
 from qcc_sim.hardware.shots.registers import holds_registers, is_register
 
-_INNER_KEYS = ("counts", "__value__", "pub_results", "results", "data", "memory")
+_INNER_KEYS = (
+    *("counts", "__value__", "pub_results", "results", "data", "memory"),
+    *("probabilities", "quasi_dists"),
+)
 
 
 class Shots(NamedTuple):
@@ -20,6 +23,7 @@ class Shots(NamedTuple):
     data: Any
     circuit_id: str | None = None
     width: object = None
+    total: object = None
 
 
 def circuits_in(results: Any) -> list[Shots]:
@@ -66,7 +70,8 @@ def _entry(shots: Shots) -> list[Shots] | None:
     own_id = nested(data, "metadata", "circuit_metadata", ID_KEY)
     own_id = own_id or nested(data, "header", "metadata", ID_KEY)
     width = nested(data, "header", "memory_slots") or shots.width
-    return [Shots(inner, str(own_id) if own_id else shots.circuit_id, width)]
+    total = data.get("shots") if inner is data.get("probabilities") else None
+    return [Shots(inner, str(own_id) if own_id else shots.circuit_id, width, total)]
 
 
 def _stored(document: Mapping[str, Any]) -> list[Shots]:

@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+import stim
 
 import qcc_sim as qcc
 from qcc_sim.algebra import packing
@@ -158,3 +159,28 @@ def test_a_qubit_that_the_channel_cannot_reproduce_is_named():
     text = str(qcc.fit_bursts(flips, 3))
     assert "Qubit 2: the channel cannot flip more than 67%" in text
     assert "Qubit 7: the fitted bursts alone give more flips" in text
+
+
+def test_a_common_cause_is_named_and_taken_off_the_rate_of_bursts():
+    rng = np.random.default_rng(1)
+    bursts = qcc.IndependentBursts(0.002, 2, lengths=[0, 1])
+    flips = drawn(bursts + qcc.Depolarizing(0.03), 13, 200_000)
+    flips ^= (rng.random((len(flips), 1)) < 0.005) & (rng.random(flips.shape) < 0.3)
+    fit = qcc.fit_bursts(flips)
+    assert fit.interval == pytest.approx((0.002, 0.002), abs=3.5e-4)
+    assert fit.p_value < 1e-9
+    assert ["common cause" in warning for warning in fit.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("task", "rounds", "noise"),
+    [
+        ("repetition_code:memory", 1, "before_round_data_depolarization"),
+        ("repetition_code:memory", 5, "after_clifford_depolarization"),
+        ("surface_code:rotated_memory_z", 3, "after_clifford_depolarization"),
+    ],
+)
+def test_detection_events_without_their_circuit_get_a_warning(task, rounds, noise):
+    circuit = stim.Circuit.generated(task, distance=5, rounds=rounds, **{noise: 0.01})
+    events = circuit.compile_detector_sampler(seed=1).sample(20_000)
+    assert "look like detection events" in qcc.fit_bursts(events).warnings[0]

@@ -3,7 +3,7 @@
 import pytest
 from scipy import stats
 
-from experiments.fit_honesty import INDEPENDENT, PLANTED, shares
+from experiments.fit_honesty import COMMON, INDEPENDENT, PLANTED, shares
 
 QUICK = {
     "frequent bursts",
@@ -45,3 +45,16 @@ def test_independent_flips_raise_no_more_alarms_than_stated(case):
     assert found.below_1_percent <= allowed(0.01)
     assert found.warned <= allowed(0.02)
     assert min(found.rate, found.worst_length, found.background) >= 0.94
+
+
+@pytest.mark.parametrize("name", ["rare events", "drift"])
+def test_a_common_cause_does_not_pass_for_local_bursts(name):
+    found = shares(COMMON[name], 200, seed=100)
+    assert found.dependent > 0.25
+    assert found.below_5_percent <= 0.05
+    assert found.common_cause >= 0.8 * found.dependent
+
+
+def test_the_guard_against_a_common_cause_loses_few_bursts():
+    found = shares(COMMON["faint bursts of 2 to 4"], 200, seed=100)
+    assert found.below_5_percent >= 0.85 * found.dependent > 0.7

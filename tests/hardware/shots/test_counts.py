@@ -18,7 +18,9 @@ from qiskit_ibm_runtime import RuntimeEncoder
 
 import qcc_sim as qcc
 from qcc_sim.hardware.saved_files import parse_document
-from qcc_sim.hardware.shots.counts import bare_counts, to_counts
+from qcc_sim.hardware.shots.counts import bare_shots, to_counts
+from qcc_sim.hardware.shots.reading import Reading
+from qcc_sim.hardware.shots.tables import read_table
 
 COUNTS = {"000000": 1200, "010110": 7, "100001": 3}
 HEX_SAMPLES = ["0x0"] * 1200 + ["0x16"] * 7 + ["0x21"] * 3
@@ -37,6 +39,11 @@ def read(circuit, tmp_path):
         return qcc.decode_counts(tmp_path / name, circuit).counts
 
     return counts_in
+
+
+def parsed(text):
+    document = parse_document(text)
+    return read_table(text, Reading()) if document is None else document
 
 
 def split_into_registers(circuit, sizes):
@@ -143,9 +150,9 @@ def test_counts_as_people_save_them_read_like_the_clean_form(content, read):
         ("O00001,2\n000000,5", "line 1: 'O00001' is not an outcome"),
         ('{"000000": 1, "000000": 2}', "listed twice"),
         ("000000\n000001", "Qiskit's order or in Stim's"),
-        ("00 0000\n00 0001", "do not match the manifest"),
+        ("00 0000\n00 0001", "Qiskit's order or in Stim's"),
         ('{"000000": 5', "not valid JSON"),
-        ("[" * 100_000 + "{", "not an outcome|no line holds"),
+        ("[" * 100_000 + "{", "not valid JSON"),
         ('{"a":' * 100_000, "not valid JSON"),
         (json.dumps([COUNTS, COUNTS]), "2 circuits"),
         ('{"success": false, "status": "ERROR", "results": []}', "did not succeed"),
@@ -190,7 +197,7 @@ def test_printed_counts_read_back(circuit, counts):
     spelled = {f"{outcome:06b}": count for outcome, count in counts.items()}
     table = "\n".join(f"{key},{count}" for key, count in spelled.items())
     for text in (json.dumps(spelled), repr(spelled), table):
-        assert to_counts(parse_document(text), circuit.manifest) == counts
+        assert to_counts(parsed(text), circuit.manifest) == counts
 
 
 @given(st.dictionaries(st.integers(0, 63), st.integers(1, 10**9), min_size=1))
@@ -199,16 +206,16 @@ def test_saved_int_counts_are_read_or_refused_by_name_but_never_misread(circuit,
     for text in (json.dumps(counts), repr(counts)):
         if could_be_bits:
             with pytest.raises(qcc.FormatError, match="get_int_counts"):
-                to_counts(parse_document(text), circuit.manifest)
+                to_counts(parsed(text), circuit.manifest)
         else:
-            assert to_counts(parse_document(text), circuit.manifest) == counts
+            assert to_counts(parsed(text), circuit.manifest) == counts
 
 
 def test_counts_without_a_manifest_state_their_width_if_they_can():
-    assert bare_counts({"011": 2, "100": 1}) == ({3: 2, 4: 1}, 3)
-    assert bare_counts({"0x3": 2, 4: 1}) == ({3: 2, 4: 1}, None)
+    assert bare_shots({"011": 2, "100": 1}, Reading()).bits == 3
+    assert bare_shots({"0x3": 2, 4: 1}, Reading()).bits is None
     with pytest.raises(qcc.FormatError, match=r"^The outcomes differ in length"):
-        bare_counts({"011": 2, "0100": 1})
+        bare_shots({"011": 2, "0100": 1}, Reading())
 
 
 KEYS = "counts results data memory __value__ __type__ BitArray samples num_bits array fields "
@@ -222,4 +229,4 @@ JSON = st.recursive(
 @given(st.text() | st.text("01x ,;:\n{}[]'\"#e.") | JSON.map(json.dumps))
 def test_arbitrary_text_raises_only_our_errors(circuit, text):
     with contextlib.suppress(qcc.QccError):
-        assert to_counts(parse_document(text), circuit.manifest).total() > 0
+        assert to_counts(parsed(text), circuit.manifest).total() > 0
