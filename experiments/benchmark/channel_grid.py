@@ -13,9 +13,7 @@ import qcc_sim as qcc
 from experiments.benchmark.harness import Ratio
 from experiments.benchmark.main_job import simulation_ns, stim_ns
 
-CODES = ["13,1", "25,1", "41,1"]
-# Trapping's work grows as n (n - k) and Stim's as n, so the lead shrinks. This shows how far.
-LARGEST_CODE = "97,1"
+CODES = ["13,1", "25,1", "41,1", "97,1"]
 CHANNELS = {
     "one burst <= 4, p = 0.1": qcc.SingleBurst(0.1, 4),
     "one burst <= 4, p = 1": qcc.SingleBurst(1, 4),
@@ -26,7 +24,7 @@ CHANNELS = {
 
 
 def measure() -> Iterator[Ratio]:
-    for name, (label, noise) in itertools.product([*CODES, LARGEST_CODE], CHANNELS.items()):
+    for name, (label, noise) in itertools.product(CODES, CHANNELS.items()):
         code = qcc.load_code(name)
         sampling = stim_ns(qcc.memory_circuit(code, noise), calls=8)
         whole = simulation_ns(name, noise, 2 * 10**8 // code.n)
@@ -34,5 +32,5 @@ def measure() -> Iterator[Ratio]:
             f"Stim / simulate, {code.name}, {label}",
             sampling / whole,
             f"{whole:.1f} ns a shot against {sampling:.0f}",
-            at_least=4 if name in CODES else None,
+            at_least=4,
         )

@@ -12,6 +12,7 @@ from experiments.benchmark.harness import Ratio, seconds
 
 CODE, NOISE = "25,1", qcc.SingleBurst(p=0.1, max_length=4)
 SIZES = ["5,1", "13,1", "25,1", "41,1", "65,1", "97,1", "rs:6:33"]
+LONG_CYCLIC = ["41,1", "97,1", "interleave:15:17,1"]
 
 
 def random_syndromes(code: qcc.StabilizerCode, count: int) -> np.ndarray:
@@ -62,6 +63,13 @@ def measure() -> Iterator[Ratio]:
     for length in (4, 12):
         ml = decoding_ns(qcc.MaximumLikelihoodDecoder(CODE, qcc.SingleBurst(0.1, length)))
         yield Ratio(f"ml / trapping, bursts <= {length}", ml / trapping, f"{ml:.0f} ns", at_most=10)
+
+    for code in map(qcc.load_code, LONG_CYCLIC):
+        runs = decoding_ns(qcc.TrappingDecoder(code))
+        # Given by its generators, the same code takes the n shifts.
+        shifts = decoding_ns(qcc.TrappingDecoder(qcc.stabilizer_code(code.stabilizers)))
+        detail = f"{runs:.0f} ns a syndrome against {shifts:.0f}"
+        yield Ratio(f"shifts / zero runs, n = {code.n}", shifts / runs, detail, at_least=1.5)
 
     for name in SIZES:
         code = qcc.load_code(name)

@@ -15,6 +15,7 @@ from qcc_sim.jit import kernel
 
 # Larger tables take long to build, and miss the cache so often that they save little.
 _MOST_TABLE_BYTES = 2**25
+_CACHED_ROWS = 512
 
 
 class LinearMap:
@@ -64,12 +65,14 @@ def fingerprint_columns(bits: int, *, exact_up_to: int = 64) -> list[int]:
 @kernel
 def _look_up_one_word(tables: Words, rows: Bytes, images: Words) -> None:
     flat = images.reshape(-1)
-    for row in range(len(rows)):
-        flat[row] = tables[0, rows[row, 0], 0]
-    for byte in range(1, len(tables)):
-        table = tables[byte].reshape(-1)
-        for row in range(len(rows)):
-            flat[row] ^= table[rows[row, np.uint64(byte)]]
+    for first in range(0, len(rows), _CACHED_ROWS):
+        start, stop = np.uint64(first), np.uint64(min(first + _CACHED_ROWS, len(rows)))
+        for row in range(start, stop):
+            flat[row] = tables[0, rows[row, 0], 0]
+        for byte in range(1, len(tables)):
+            table = tables[byte].reshape(-1)
+            for row in range(start, stop):
+                flat[row] ^= table[rows[row, np.uint64(byte)]]
 
 
 @kernel

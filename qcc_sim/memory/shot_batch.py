@@ -18,6 +18,7 @@ from qcc_sim.model.stream import Batch
 
 # Marking shots in a bitmap beats sorting them, unless the map is nearly empty.
 _MOST_SHOTS_FOR_A_MARK = 512
+_CACHED_ROWS = 128
 
 
 @dataclass(frozen=True)
@@ -110,9 +111,10 @@ def _summed(
 
 @kernel
 def _scatter_rows(rows: Integers, values: Words, sums: Words) -> None:
-    for word in range(values.shape[1]):  # Rows are so short that a loop along them costs more.
-        for flip in range(len(rows)):
-            sums[u64(rows[flip]), word] ^= values[flip, word]
+    for first in range(0, len(rows), _CACHED_ROWS):
+        for word in range(values.shape[1]):  # Rows are so short that a loop along them costs more.
+            for flip in range(first, min(first + _CACHED_ROWS, len(rows))):
+                sums[u64(rows[u64(flip)]), word] ^= values[u64(flip), word]
 
 
 @kernel

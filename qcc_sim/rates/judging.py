@@ -1,13 +1,14 @@
 """The outcome of a shot under a decoder: exact, degenerate or a failure."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
+from numpy import uint64 as u64
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.linear_map import LinearMap
-from qcc_sim.algebra.packing import Bits, Words
+from qcc_sim.algebra.packing import Bits, Integers, Words
 from qcc_sim.decoders import bit_order
 from qcc_sim.decoders.by_name import DecoderLike, decoder_for
 from qcc_sim.decoders.decoder import PauliDecoder
@@ -45,10 +46,10 @@ class Judge:
 
     def __call__(self, errors: Words, detectors: Words) -> Outcomes:
         if isinstance(self.decoder, PauliDecoder):
-            left = errors ^ self.decoder.correct_words(detectors.view(np.uint8))
-            failed = _any_bit(left)
-            exact, inexact = ~failed, np.flatnonzero(failed)
-            failed[inexact] = _any_bit(self.signature(left.take(inexact, axis=0)))
+            corrections = self.decoder.correct_words(detectors.view(np.uint8))
+            inexact, left = _differences(errors, corrections)
+            failed, exact = np.zeros(len(errors), np.bool_), np.ones(len(errors), np.bool_)
+            failed[inexact], exact[inexact] = self._is_no_stabilizer(left), False
             return Outcomes(failed, exact)
         flips = self.signature(errors)
         return _of_flips(flips, self.predicted(detectors), self.memory, self.decoder.name)
@@ -77,6 +78,19 @@ class Judge:
         """The outcome of one shot without a fault, which a decoder is free to get wrong."""
         sizes = 2 * self.memory.code.n, self.memory.detector_count
         return self(*(packing.to_words([0], bits) for bits in sizes))
+
+    def _is_no_stabilizer(self, paulis: Words) -> Bits:
+        if self.memory.code.n + self.memory.code.k <= 64:
+            return _any_bit(self.signature(paulis))
+        # Most flip an observable, which spares them the longer sum for the syndrome.
+        found = _any_bit(self._flips(paulis))
+        rest = np.flatnonzero(~found)
+        found[rest] = _any_bit(self._syndrome(paulis.take(rest, axis=0)))
+        return found
+
+    @cached_property
+    def _flips(self) -> LinearMap:
+        return LinearMap(self.memory.code.observable_columns, bits=2 * self.memory.code.k)
 
     @cached_property
     def _syndrome(self) -> LinearMap:
@@ -122,12 +136,20 @@ def _of_flips(flips: Words, predicted: Words, experiment: Experiment, name: str)
 
 
 @kernel
-def _any_bit(rows: Words) -> Bits:
-    if rows.shape[1] == 1:
-        nonzero: Bits = rows.reshape(-1) != 0
-        return nonzero
-    found = np.zeros(len(rows), np.bool_)
+def _differences(rows: Words, others: Words) -> tuple[Integers, Words]:
+    """Return which rows differ, and by what. There is no branch to mispredict."""
+    places, differences, count = np.empty(len(rows), np.int64), np.empty_like(rows), u64(0)
     for row in range(len(rows)):
+        any_bit = u64(0)
         for word in range(rows.shape[1]):
-            found[row] |= rows[row, word] != 0
-    return found
+            differences[count, word] = difference = rows[row, word] ^ others[row, word]
+            any_bit |= difference
+        places[count] = row
+        count += u64(any_bit != 0)
+    return places[:count], differences[:count]
+
+
+def _any_bit(rows: Words) -> Bits:
+    if rows.shape[1] > 8:
+        return np.asarray(rows.any(axis=1))
+    return np.asarray(reduce(np.bitwise_or, rows.T) != 0)  # numpy is slow along short rows.

@@ -1,5 +1,8 @@
 """Error trapping: the shortest burst with the measured syndrome (Fan and Hsieh, Algorithm 3)."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from numpy import uint32 as u32
 
@@ -12,10 +15,13 @@ from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.decoders.decoder import PauliDecoder
 from qcc_sim.decoders.trapping.lanes import feedback, fill, lowest_stage, place, set_all, shift
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords, Register
+from qcc_sim.decoders.trapping.zero_runs import ZeroRuns, common_divisors
 from qcc_sim.errors import ArgumentError
 from qcc_sim.jit import inlined, kernel
 
 LANES = 256
+# The lengths at which `ZeroRuns` beats the register. Beyond, its matrices take long to make.
+_ZERO_RUN_LENGTHS = range(33, 1025)
 
 
 def trap(syndrome: Poly, g: Poly, n: int) -> Poly:
@@ -38,7 +44,7 @@ def trap(syndrome: Poly, g: Poly, n: int) -> Poly:
 
 
 class TrappingDecoder(PauliDecoder):
-    """Corrects by the shortest burst that has the syndrome, in n shifts of a register.
+    """Corrects by the shortest burst that has the syndrome, as n shifts of a register find it.
 
     It works for any stabilizer code, and corrects every burst up to the code's limit, wrapped ones
     too. With `separate=True`, a CSS code's X part and Z part are each trapped alone.
@@ -52,21 +58,21 @@ class TrappingDecoder(PauliDecoder):
     def __init__(self, code: CodeLike, *, separate: bool = False) -> None:
         super().__init__(code := load_code(code))
         self.name = "trapping-separate" if separate else "trapping"
-        self._register = register = Register.of(code)
+        register = Register.of(code)
         if not separate:
-            self._loads = [register.load]
+            sides = [register.contents]
         elif code.is_css:
             is_z_type = [not gf4.planes(check)[0] for check in code.checks]
             sides = [
                 [c * (z == side) for c, z in zip(register.contents, is_z_type, strict=True)]
                 for side in (True, False)
             ]
-            self._loads = [LinearMap(side, bits=2 * register.stages) for side in sides]
         else:
             raise ArgumentError(
                 f"X and Z can be trapped separately only for a CSS code, and {code.name} has "
                 "generators that mix them."
             )
+        self._traps = [_fastest_trap(register, contents) for contents in sides]
 
     def correct_words(self, syndromes: Bytes) -> Words:
         # Trapping on the smallest codes is quicker than seeking repeats, or than padding rows.
@@ -75,14 +81,22 @@ class TrappingDecoder(PauliDecoder):
         return once_for_repeats(self._correct, packing.whole_words(syndromes))
 
     def _correct(self, syndromes: Bytes | Words) -> Words:
-        first, *others = (self._trap(load(syndromes)) for load in self._loads)
+        first, *others = (find(syndromes) for find in self._traps)
         return first ^ others[0] if others else first
 
-    def _trap(self, loaded: Words) -> Words:
-        register = self._register
-        corrections = np.empty((len(loaded), packing.word_count(2 * self.code.n)), np.uint64)
-        _trap_all(loaded.view(u32), register.stages, register.bottom(0), register.taps, corrections)
-        return corrections
+
+def _fastest_trap(register: Register, contents: list[int]) -> Callable[[Bytes | Words], Words]:
+    code = register.code
+    if code.n in _ZERO_RUN_LENGTHS and (divisors := common_divisors(code)):
+        return ZeroRuns(code.n, *divisors, contents)
+    return partial(_by_shifts, register, LinearMap(contents, bits=2 * register.stages))
+
+
+def _by_shifts(register: Register, load: LinearMap, syndromes: Bytes | Words) -> Words:
+    loaded = load(syndromes).view(u32)
+    corrections = np.empty((len(loaded), packing.word_count(2 * register.code.n)), np.uint64)
+    _trap_all(loaded, register.stages, register.bottom(0), register.taps, corrections)
+    return corrections
 
 
 @kernel

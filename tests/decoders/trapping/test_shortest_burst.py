@@ -9,7 +9,9 @@ import qcc_sim as qcc
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.polynomial import Poly
 from qcc_sim.codes.catalog import entries
+from qcc_sim.decoders.trapping import shortest_burst
 from qcc_sim.decoders.trapping.shortest_burst import trap
+from qcc_sim.decoders.trapping.zero_runs import trap_by_zero_run
 
 SHOR = "paulis:ZZIIIIIII,IZZIIIIII,IIIZZIIII,IIIIZZIII,IIIIIIZZI,IIIIIIIZZ,XXXXXXIII,IIIXXXXXX"
 
@@ -94,6 +96,24 @@ def test_the_kernel_equals_the_plain_algorithm_at_every_width(name, data):
     syndrome = code.syndrome(packing.to_pauli_string(error.vector, code.n))
     expected = packing.to_pauli_string(trap(error % g, g, code.n).vector, code.n)
     assert qcc.TrappingDecoder(code).decode(syndrome) == expected
+    assert trap_by_zero_run(error % g, g, code.n) == trap(error % g, g, code.n)
+
+
+@pytest.mark.parametrize("separate", [False, True])
+def test_zero_runs_find_the_very_burst_that_the_shifts_do(separate, monkeypatch):
+    names = [entry.name for entry in entries("catalog", "even")][::4]
+    names += ["interleave:15:17,1", "interleave:11:23,1", "interleave:16:css:4:x+1"]
+    names += ["css:64:x+1", "css:63:x^6+x+1:x^6+x^4+x^2+x+1"]
+    rng = np.random.default_rng(1)
+    for code in (code for code in map(qcc.load_code, names) if code.is_css or not separate):
+        # Light errors give ties and long runs, and 600 rows end within a second block.
+        hits = rng.random((600, 2 * code.n)) < np.geomspace(1e-3, 0.5, 600)[:, np.newaxis]
+        syndromes = packing.pack(hits @ code.check_matrix.T.astype(np.float32) % 2 == 1)
+        answers = []
+        for lengths in ((), [code.n]):
+            monkeypatch.setattr(shortest_burst, "_ZERO_RUN_LENGTHS", lengths)
+            answers.append(qcc.TrappingDecoder(code, separate=separate).correct_words(syndromes))
+        assert np.array_equal(*answers), code
 
 
 @pytest.mark.parametrize("name", ["13,1", "35,1", "97,1"])
