@@ -23,10 +23,10 @@ class Target:
         return ", ".join(str(part) for part in (self.code, self.noise, self.rounds) if part)
 
 
-def targets() -> Iterator[Target]:
+def targets(table: str = "decoder_targets") -> Iterator[Target]:
     names = {name: getattr(qcc, name) for name in NAMES}
-    for row in reference("decoder_targets"):
-        noise, rounds = (eval(row[column] or "None", names) for column in ("noise", "rounds"))
+    for row in reference(table):
+        noise, rounds = (eval(row.get(column) or "None", names) for column in ("noise", "rounds"))
         seen = int(row["failures_seen"].split()[0])
         yield Target(row["code"], noise, rounds, float(row["achievable"]), seen)
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import qcc_sim as qcc
 from experiments.outputs import IMAGES, report
 from qcc_sim.algebra.packing import whole_words
-from qcc_sim.decoders.likelihood.table import class_probabilities
+from qcc_sim.decoders.exact.table import class_probabilities
 from qcc_sim.display import Table
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.plots.figures import COLOURS

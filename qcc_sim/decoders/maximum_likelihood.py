@@ -11,10 +11,10 @@ from qcc_sim.arguments import checked_effort, flag
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.beam.memory_search import MemorySearch
 from qcc_sim.decoders.decoder import PauliDecoder
-from qcc_sim.decoders.likelihood import table
-from qcc_sim.decoders.likelihood.burst_rule import BurstRule, Choice, can_weigh_every_burst
-from qcc_sim.decoders.search.error_search import ErrorSearch
-from qcc_sim.decoders.search.prior import prior_of
+from qcc_sim.decoders.exact import table
+from qcc_sim.decoders.exact.burst_rule import BurstRule, Choice, can_weigh_every_burst
+from qcc_sim.decoders.likely_errors.error_search import ErrorSearch
+from qcc_sim.decoders.likely_errors.prior import prior_of
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
 from qcc_sim.decoders.trapping_over_rounds.trusted_rounds import MultiRoundDecoder
 from qcc_sim.memory.experiment import Memory
@@ -25,7 +25,7 @@ from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.rounds import RoundsLike
 
 # Part of the id of each task that searches. Raise it whenever a search's answers change.
-SEARCH_VERSION = 1
+SEARCH_VERSION = 2
 
 Correct = Callable[[Bytes], Words]
 

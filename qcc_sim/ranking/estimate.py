@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from qcc_sim.decoders.likelihood.table import table_bits
+from qcc_sim.decoders.exact.table import table_bits
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.ranking.journal import Journal

@@ -10,7 +10,7 @@ from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.by_name import DecoderLike, announce_note, decoder_name, suggest_ml
 from qcc_sim.decoders.decoder import PauliDecoder
-from qcc_sim.decoders.likelihood import table
+from qcc_sim.decoders.exact import table
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
 from qcc_sim.display import rounded
 from qcc_sim.errors import TooLargeError

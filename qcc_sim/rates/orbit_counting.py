@@ -17,7 +17,7 @@ from qcc_sim.algebra.intrinsics import leading_zeros, popcount, trailing_zeros
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.cyclic import Css, Hermitian
-from qcc_sim.decoders.likelihood.burst_rule import Choice, feedback_keys, key_columns
+from qcc_sim.decoders.exact.burst_rule import Choice, feedback_keys, key_columns
 from qcc_sim.decoders.trapping.lanes import feedback
 from qcc_sim.decoders.trapping.shortest_burst import LANES, sweep_narrow
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords, Register

@@ -12,7 +12,7 @@ from oracles import anticommutations, random_generators
 
 import qcc_sim as qcc
 from qcc_sim.algebra import packing
-from qcc_sim.decoders.likelihood.table import class_probabilities
+from qcc_sim.decoders.exact.table import class_probabilities
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.shot_stream import InjectedStream, StimStream
 

@@ -14,9 +14,9 @@ from qcc_sim.decoders.beam.model.events import NO_BURST, Events
 from qcc_sim.decoders.beam.proposals import Proposer
 from qcc_sim.decoders.beam.search import BeamSearch, Proposed
 from qcc_sim.decoders.beam.search import History as History
-from qcc_sim.decoders.likelihood.burst_rule import Choice, key_columns
-from qcc_sim.decoders.search.error_search import ErrorSearch
-from qcc_sim.decoders.search.prior import prior_of
+from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
+from qcc_sim.decoders.likely_errors.error_search import ErrorSearch
+from qcc_sim.decoders.likely_errors.prior import prior_of
 from qcc_sim.noise.channel import Channel
 
 

@@ -11,9 +11,9 @@ from qcc_sim.algebra.columns import rows_of
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Floats, Words
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.decoders.search.choosing import Found
-from qcc_sim.decoders.search.error_search import ErrorSearch
-from qcc_sim.decoders.search.prior import Prior, prior_of
+from qcc_sim.decoders.likely_errors.choosing import Found
+from qcc_sim.decoders.likely_errors.error_search import ErrorSearch
+from qcc_sim.decoders.likely_errors.prior import Prior, prior_of
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.randomness import random_state, uniforms
 

@@ -8,7 +8,7 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bytes, Floats, Words
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.decoder import PauliDecoder
-from qcc_sim.decoders.likelihood.burst_rule import BurstRule, Choice
+from qcc_sim.decoders.exact.burst_rule import BurstRule, Choice
 from qcc_sim.decoders.trapping_over_rounds.cheapest_path import (
     NEVER,
     BurstCosts,

@@ -29,8 +29,8 @@ from qcc_sim.decoders.beam.model.events import Events
 from qcc_sim.decoders.beam.model.long_bursts import Trap, trap_for
 from qcc_sim.decoders.beam.model.misreading import Misreading, misreading
 from qcc_sim.decoders.beam.model.pairs import Pairs, pairs_of
-from qcc_sim.decoders.likelihood.burst_rule import Choice, key_columns
-from qcc_sim.decoders.search.matching import is_graph
+from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
+from qcc_sim.decoders.likely_errors.matching import is_graph
 from qcc_sim.decoders.trapping.syndrome_register import Register
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.fault_sources import syndrome_map

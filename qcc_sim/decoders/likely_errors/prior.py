@@ -1,7 +1,7 @@
 """What the search knows of a channel, and the cheap score that it fits to that."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +9,11 @@ from scipy import optimize
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.decoders.search.coordinates import Coordinates, coordinates_for
-from qcc_sim.decoders.search.screening import Score
+from qcc_sim.decoders.likely_errors.coordinates import Coordinates, coordinates_for
+from qcc_sim.decoders.likely_errors.screening import Score
 from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.error_costs import ErrorCosts
-from qcc_sim.noise.hit_rates import pauli_rates
 from qcc_sim.noise.randomness import random_state, uniforms
 
 SCORE_PER_NAT = 4
@@ -29,19 +28,19 @@ _NATS_OF_INTEREST = 5
 class Prior(NamedTuple):
     """The cost of any errors, a fixed sample of them from light to heavy, and where to look.
 
-    `rates`, by [symbol, qubit], are for matching. Without them there is none.
+    `parts` are the channel's, for matching and belief propagation. Without them neither runs.
     """
 
     costs: Callable[[Words], Floats]
     pilots: Words
     coordinates: list[Coordinates]
-    rates: Floats | None = None
+    parts: Sequence[BasicChannel] = ()
 
 
 def prior_of(noise: Channel, n: int) -> Prior:
     costs = ErrorCosts(noise.parts, n)
     pilots = _pilots(noise, n)[: max(_MOST_WORK // costs.work, _FEWEST_ERRORS)]
-    return Prior(costs, pilots, coordinates_for(noise, n), pauli_rates(noise.parts, n))
+    return Prior(costs, pilots, coordinates_for(noise, n), noise.parts)
 
 
 def _pilots(noise: Channel, n: int) -> Words:

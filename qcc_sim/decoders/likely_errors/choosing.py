@@ -42,7 +42,8 @@ def choose(found: Found, classes: Words, degenerate: bool, corrections: Words) -
             heavier = total > best_total * (1 - TIE) and weights[one] > weights[best] * (1 + TIE)
             if total > best_total * (1 + TIE) or heavier:
                 best, best_total = one, total
-        corrections[shots[start]] = errors[best]
+        for word in range(errors.shape[1]):
+            corrections[shots[start], word] = errors[best, word]
         start = stop
 
 

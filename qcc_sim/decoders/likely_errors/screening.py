@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.intrinsics import popcount
 from qcc_sim.algebra.packing import Integers
-from qcc_sim.decoders.search.tour import ALWAYS, Steps
+from qcc_sim.decoders.likely_errors.tour import ALWAYS, Steps
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
 from qcc_sim.jit import kernel, step
 
@@ -81,8 +81,10 @@ def screen(
         width = lanes + 63 & -64
         lists.scores[:] = _EMPTY
         lists.bars[:] = -1
-        lists.bars[:lanes] = bars[first : first + lanes]
-        block[:, :lanes] = states[first : first + lanes].T
+        for lane in range(lanes):
+            lists.bars[lane] = bars[first + lane]
+            for piece in range(size):
+                block[piece, lane] = states[first + lane, piece]
         for number in range(len(steps.leaving)):
             _take_step(block, width, steps, number, score, flips, scores)
             # A state that the step left alone was offered before, unless this is the first.
@@ -93,8 +95,9 @@ def screen(
                     _offer(lists, lane, block, scores[lane], score.margin)
                     entrants -= 1
                 lane += 1
-        states[first : first + lanes] = block[:, :lanes].T
         for lane in range(lanes):
+            for piece in range(size):
+                states[first + lane, piece] = block[piece, lane]
             for slot in range(kept):
                 if lists.scores[lane, slot] <= lists.bars[lane]:
                     rows[total] = first + lane

@@ -4,6 +4,9 @@ It starts from trapping's answer and goes through the legs of a tour. After each
 the screen kept, and a shot stops once the legs so far would have found any error that is about as
 likely as its best. How likely that is, a pilot of known errors shows. So the rule assumes nothing
 about the code.
+
+Scattered hits on a large code fit in no few windows. If its checks are light, belief propagation
+comes first, and a short tour takes only the shots that it leaves undecided.
 """
 
 import math
@@ -18,15 +21,19 @@ from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Bits, Bytes, Floats, Words
 from qcc_sim.algebra.repeated_rows import once_for_repeats
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.decoders.likelihood.burst_rule import Choice, key_columns
-from qcc_sim.decoders.search.choosing import TIE, Found, choose
-from qcc_sim.decoders.search.coordinates import to_planes
-from qcc_sim.decoders.search.matching import Matcher, needs_matching
-from qcc_sim.decoders.search.prior import Prior, fitted_score
-from qcc_sim.decoders.search.screening import score_counts
-from qcc_sim.decoders.search.tour import plan_tour
-from qcc_sim.decoders.search.walking import Leg, Walkers
+from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
+from qcc_sim.decoders.beliefs.errors.graph import is_sparse
+from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
+from qcc_sim.decoders.likely_errors.choosing import TIE, Found, choose
+from qcc_sim.decoders.likely_errors.coordinates import to_planes
+from qcc_sim.decoders.likely_errors.matching import Matcher, needs_matching
+from qcc_sim.decoders.likely_errors.polling import Poll
+from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score
+from qcc_sim.decoders.likely_errors.screening import score_counts
+from qcc_sim.decoders.likely_errors.tour import plan_tour
+from qcc_sim.decoders.likely_errors.walking import Leg, Walkers
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
+from qcc_sim.noise.hit_rates import pauli_rates
 
 _VISITS_PER_QUBIT_SQUARED = 24
 _MOST_VISITS = 2**18
@@ -41,6 +48,8 @@ _FEWEST_PILOTS = 128
 # The errors weighed after a leg. Runs of one Pauli get more, as the score cannot see them well.
 _KEPT, _KEPT_WITH_RUNS, _MOST_KEPT = 8, 32, 256
 _KEPT_AT_ONCE = 2**19
+_SHARE_AFTER_BELIEFS = 1 / 32
+_PILOTS_OF_BELIEFS = 1024
 
 
 class ErrorSearch:
@@ -62,20 +71,28 @@ class ErrorSearch:
         self._baseline = min([quiet, *costs[:1]]) if len(costs) or quiet < math.inf else 0.0
 
         usual = _KEPT_WITH_RUNS if prior.coordinates[-1].by_changes else _KEPT
-        self._kept = kept = min(round(usual * max(effort, 1)), _MOST_KEPT)
+        kept = min(round(usual * max(effort, 1)), _MOST_KEPT)
+        self._poll, self._block = None, _KEPT_AT_ONCE // kept
+        visits, light = _visits(code, effort), tuple[int, ...]()
+        if prior.parts and is_sparse(code):
+            beliefs = Beliefs(code, prior.parts)
+            self._poll = Poll(beliefs, self.costs, self._class_of, effort)
+            self._block = _KEPT_AT_ONCE // max(kept, self._poll.attempts)
+            visits, light = int(visits * _SHARE_AFTER_BELIEFS), beliefs.checks
         tours = []
         for coordinates in prior.coordinates:
             counts = score_counts(to_planes(pilots, coordinates))
             score = fitted_score(
                 counts, costs - self._baseline, code.n - code.k, coordinates.rarity
             )
-            tour = plan_tour(code, coordinates, _visits(code, effort))
+            tour = plan_tour(code, coordinates, visits, light)
             tours.append(
                 [Leg(coordinates, score, steps, tour.detours, kept) for steps in tour.legs]
             )
         self._legs = [leg for legs in zip(*tours, strict=True) for leg in legs]
-        if prior.rates is not None and needs_matching(code):
-            self._legs.insert(1, replace(self._legs[0], matcher=Matcher(code, prior.rates)))
+        if prior.parts and needs_matching(code):
+            matcher = Matcher(code, pauli_rates(prior.parts, code.n))
+            self._legs.insert(1, replace(self._legs[0], matcher=matcher))
 
         caution = _CAUTION + _CAUTION_PER_LOG_EFFORT * math.log(effort)
         syndromes = LinearMap(code.syndrome_columns, bits=code.n - code.k)(pilots)
@@ -88,9 +105,7 @@ class ErrorSearch:
 
     def _correct(self, syndromes: Words) -> Words:
         corrections = self._trapping.correct_words(syndromes.view(np.uint8))
-        size = _KEPT_AT_ONCE // self._kept
-        for start in range(0, len(corrections), size):
-            block = corrections[start : start + size]
+        for block in self._in_blocks(corrections):
             found, _ = self._search(block)
             choose(found, self._class_of(found.errors).ravel(), self._degenerate, block)
         return corrections
@@ -105,8 +120,12 @@ class ErrorSearch:
 
     def missed(self, syndromes: Bytes, errors: Words) -> Bits:
         """Tell which true errors are likelier than all that the search finds."""
-        _, least = self._search(self._trapping.correct_words(syndromes))
+        blocks = self._in_blocks(self._trapping.correct_words(syndromes))
+        least = np.concatenate([self._search(block)[1] for block in blocks])
         return self.costs(errors) < least - TIE
+
+    def _in_blocks(self, rows: Words) -> list[Words]:
+        return np.split(rows, range(self._block, len(rows), self._block))
 
     def _search(self, trapped: Words) -> tuple[Found, Floats]:
         """Return what was found for the shots that trapping left open, and each least cost."""
@@ -114,6 +133,12 @@ class ErrorSearch:
         shots = np.flatnonzero(~(least < self._settled[0]))
         found = [Found(shots, trapped[shots], least[shots])]
         walkers = Walkers(trapped, self._baseline, self.costs)
+        if self._poll:
+            found[0], shots = self._poll(found[0], self._settled[1])
+            np.minimum.at(least, found[0].shots, found[0].costs)
+            contenders = self._poll.contenders(found[0], least)
+            found.append(walkers.around(self._legs[0], contenders, least))
+            np.minimum.at(least, found[-1].shots, found[-1].costs)
         for leg, settled in zip(self._legs, self._settled[1:], strict=True):
             if not len(shots):
                 break
@@ -136,6 +161,10 @@ class ErrorSearch:
             return float(costs[missing].min(initial=costs.max(initial=0)))
 
         yield tick_off(Found(np.arange(len(pilots)), trapped, least.copy()))
+        if self._poll:  # From its first attempt on, the votes decide.
+            first = self._poll.first_attempt(trapped[:_PILOTS_OF_BELIEFS])
+            yield from [tick_off(first)] * len(self._legs)
+            return
         walkers = Walkers(trapped, self._baseline, self.costs)
         for leg in self._legs:
             # Only the likeliest matter. One that skips a leg can only make the rule more careful.

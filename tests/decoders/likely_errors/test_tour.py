@@ -4,9 +4,9 @@ from oracles import anticommutations, random_generators
 
 import qcc_sim as qcc
 from qcc_sim.algebra import packing
-from qcc_sim.decoders.search.coordinates import coordinates_for, to_paulis, to_planes
-from qcc_sim.decoders.search.screening import Score, score_counts, screen, visited
-from qcc_sim.decoders.search.tour import plan_tour
+from qcc_sim.decoders.likely_errors.coordinates import coordinates_for, to_paulis, to_planes
+from qcc_sim.decoders.likely_errors.screening import Score, score_counts, screen, visited
+from qcc_sim.decoders.likely_errors.tour import plan_tour
 
 CODES = [
     "13,1",

@@ -7,7 +7,7 @@ import numpy as np
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Floats, Words
 from qcc_sim.algebra.xor_weights import Likeliest, Totals, padded
-from qcc_sim.decoders.likelihood.table_progress import with_progress
+from qcc_sim.decoders.exact.table_progress import with_progress
 from qcc_sim.jit import kernel
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.fault_sources import joint_weights

@@ -7,6 +7,7 @@ syndrome, and that word's stalest column leaves. None of this depends on the syn
 done once, and a *step* is only `if the error has the leaving column: error ^= word`.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from qcc_sim.algebra.columns import stacked
 from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.decoders.search.coordinates import Coordinates, to_planes
+from qcc_sim.decoders.likely_errors.coordinates import Coordinates, to_planes
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
 from qcc_sim.jit import kernel, step
 from qcc_sim.noise.randomness import RandomState, random_state, uniform
@@ -56,8 +57,10 @@ class Tour(NamedTuple):
     detours: Steps
 
 
-def plan_tour(code: StabilizerCode, coordinates: Coordinates, visits: int) -> Tour:
-    """Return a tour of about so many visits to qubits."""
+def plan_tour(
+    code: StabilizerCode, coordinates: Coordinates, visits: int, light: Sequence[int] = ()
+) -> Tour:
+    """Return a tour of about so many visits to qubits. Its detours include the `light` words."""
     n, state = code.n, random_state(0)
     words = to_planes(packing.to_words(code.checks + code.logicals, 2 * n), coordinates)
     columns = 32 * words.shape[1]
@@ -76,6 +79,7 @@ def plan_tour(code: StabilizerCode, coordinates: Coordinates, visits: int) -> To
         legs.append(_travel(tableau, path, haste[1:], stage, done))
         done, size = done + size, 2 * size
     seen = [words, tableau.words, *(leg.words[:_WORDS_LOOKED_AT] for leg in legs)]
+    seen.append(to_planes(packing.to_words(light, 2 * n), coordinates))
     return Tour(legs, _detours(np.concatenate(seen), 2 * n))
 
 

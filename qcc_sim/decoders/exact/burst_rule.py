@@ -18,8 +18,8 @@ from qcc_sim.algebra import gf2, gf4, packing
 from qcc_sim.algebra.linear_map import fingerprint_columns
 from qcc_sim.algebra.packing import Bytes, Floats, Words
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.decoders.likelihood.burst_choosing import Summing
-from qcc_sim.decoders.likelihood.burst_weighing import Probes, Weighing, weigh_all
+from qcc_sim.decoders.exact.burst_choosing import Summing
+from qcc_sim.decoders.exact.burst_weighing import Probes, Weighing, weigh_all
 from qcc_sim.decoders.trapping.syndrome_register import Register
 from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.noise.channel import BurstOdds, Channel

@@ -1,0 +1,1 @@
+"""Exact maximum likelihood: by the register for one burst, and by a table for small codes."""

@@ -1,0 +1,1 @@
+"""A search for the likely errors of one syndrome, where no exact method serves."""

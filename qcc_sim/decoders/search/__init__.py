@@ -1,1 +1,0 @@
-"""A search for the likely errors of one syndrome: trapping with several windows at once."""
