@@ -68,8 +68,8 @@ from .noise.rounds import Rounds as Rounds
 from .noise.streaks import StreakBursts as StreakBursts
 from .own_circuits.literal import add_bursts as add_bursts
 from .own_circuits.placement import Placement as Placement
-from .own_circuits.sampler import burst_sampler as burst_sampler
 from .plots.burst_counts import plot_counts as plot_counts
+from .plots.chip import plot_chip as plot_chip
 from .plots.failure_rates import plot_results as plot_results
 from .plots.hardware_sweep import plot_sweep as plot_sweep
 from .plots.ranking import plot_ranking as plot_ranking
@@ -87,6 +87,7 @@ from .results.csv_format import read_results as read_results
 from .results.result import Difference as Difference
 from .results.result import Result as Result
 from .results.result import Results as Results
+from .studies.burst_sampler import burst_sampler as burst_sampler
 from .studies.monte_carlo import compare as compare
 from .studies.monte_carlo import run_tasks as run_tasks
 from .studies.monte_carlo import simulate as simulate

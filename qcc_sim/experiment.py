@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import stim
 
+from qcc_sim.arguments import quoted
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.errors import ArgumentError, QccError
 from qcc_sim.memory import shot_stream
@@ -20,9 +21,9 @@ from qcc_sim.model.stream import Stream
 from qcc_sim.noise.channel import Channel, check_channel
 from qcc_sim.noise.rounds import RoundsLike, to_rounds
 from qcc_sim.noise.shaped import ShapedChannel
-from qcc_sim.own_circuits.experiment import CircuitExperiment, CircuitStream
+from qcc_sim.own_circuits.experiment import CircuitExperiment, CircuitStream, announce_idle_noise
 from qcc_sim.own_circuits.literal import literal_text
-from qcc_sim.own_circuits.placement import CircuitLike, Placement, is_circuit
+from qcc_sim.own_circuits.placement import CircuitLike, Placement, is_circuit, to_placement
 from qcc_sim.own_circuits.soundness import checked_placement
 
 Experiment = Memory | CircuitExperiment
@@ -38,8 +39,7 @@ def to_experiment(
     if isinstance(source, Experiment):
         return source
     if isinstance(source, Placement) or is_circuit(source):
-        if rounds is not None:
-            raise ArgumentError("A circuit has its own rounds and their noise, so give no rounds.")
+        _check_no_rounds(rounds)
         return CircuitExperiment(checked_placement(source), noise)
     return code_experiment(source, noise, rounds)
 
@@ -50,6 +50,29 @@ def code_experiment(code: CodeLike, noise: Channel, rounds: RoundsLike) -> Memor
     if (rounds and rounds.basis) or any(isinstance(part, ShapedChannel) for part in noise.parts):
         return CodeCircuit.of(load_code(code), noise, rounds)
     return Memory.of(code, noise, rounds)
+
+
+def as_circuit(
+    source: Source | Experiment, noise: Channel, rounds: RoundsLike = None, **where: Any
+) -> CircuitExperiment:
+    """Return any source as a circuit, which need not be one that can be decoded.
+
+    `where` has the options of `Placement`.
+    """
+    if isinstance(source, CircuitExperiment):
+        return source
+    if isinstance(source, Memory):
+        return CodeCircuit.of(source.code, source.noise, source.rounds)
+    if isinstance(source, Placement) or is_circuit(source):
+        _check_no_rounds(rounds)
+        experiment = CircuitExperiment(to_placement(source, **where), noise)
+        announce_idle_noise([experiment])
+        return experiment
+    if given := [name for name, value in where.items() if value is not None]:
+        raise ArgumentError(
+            f"{given[0]} applies to a stim.Circuit or a .stim file, not to {quoted(source)}."
+        )
+    return as_circuit(code_experiment(source, noise, rounds), noise)
 
 
 def memory_circuit(code: CodeLike, noise: Channel, *, rounds: RoundsLike = None) -> stim.Circuit:
@@ -98,9 +121,7 @@ def check_literal(experiment: Experiment) -> None:
 
 
 def model_of(experiment: Experiment) -> ErrorModel:
-    if isinstance(experiment, Memory):
-        return CodeCircuit.of(experiment.code, experiment.noise, experiment.rounds).model
-    return experiment.model
+    return as_circuit(experiment, experiment.noise).model
 
 
 def stim_model_of(experiment: Experiment, *, decomposed: bool = False) -> stim.DetectorErrorModel:
@@ -113,3 +134,8 @@ def stim_model_of(experiment: Experiment, *, decomposed: bool = False) -> stim.D
         raise
     except ValueError as error:
         raise model_error(error) from error
+
+
+def _check_no_rounds(rounds: RoundsLike) -> None:
+    if rounds is not None:
+        raise ArgumentError("A circuit has its own rounds and their noise, so give no rounds.")

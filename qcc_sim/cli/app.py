@@ -23,7 +23,7 @@ BAD_INPUT = 2
 COMMANDS = (
     *("info", "list", "distance", "rank", "search", "reorder"),
     *("simulate", "run", "plot", "shots", "count", "exact", "rare", "circuit"),
-    *("add-bursts", "fit"),
+    *("add-bursts", "chip", "fit"),
     *("export", "probe", "forecast", "submit", "fetch", "decode"),
 )
 

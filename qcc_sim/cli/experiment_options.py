@@ -97,6 +97,10 @@ class ChannelFlags:
     noise_file: Annotated[Texts, _NOISE_FILE] = None
     background: Annotated[Texts, _flag("Add depolarizing noise at this rate.*")] = None
 
+    @property
+    def has_channel(self) -> bool:
+        return bool(_given(self, ChannelFlags))
+
     def channel_tables(self) -> list[Any]:
         """Return what the flags say, as the `channels` of a study."""
         table = _given(self, ChannelFlags)
@@ -155,8 +159,11 @@ class NoiseFlags(ChannelFlags):
 
         return list(experiments(sources, self.channel_tables(), [self.rounds_table()]))
 
+    def one_experiment(self, source: "str | Placement") -> "Experiment":
+        return _only(self.experiments([source]))
+
     def code_experiment(self, code: str) -> "Memory | CodeCircuit":
-        return cast("Memory | CodeCircuit", _only(self.experiments([code])))
+        return cast("Memory | CodeCircuit", self.one_experiment(code))
 
     def experiment(self, code: str) -> "Memory":
         """Return the experiment, for a command that needs ideal ends and noise on a line."""

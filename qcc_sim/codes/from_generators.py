@@ -20,7 +20,7 @@ from qcc_sim.codes.reading.contents import (
 from qcc_sim.codes.reading.generator_text import Generator
 from qcc_sim.codes.reading.objects import read_generators, read_logicals
 from qcc_sim.codes.reading.stated_sizes import is_confirmed
-from qcc_sim.errors import CodeError
+from qcc_sim.errors import ArgumentError, CodeError
 
 
 def stabilizer_code(
@@ -60,6 +60,8 @@ def code_of(reading: Reading) -> StabilizerCode:
 
 def code_from_file(path: Path) -> StabilizerCode:
     """Return the code in a file, named for it."""
+    if path.suffix.lower() == ".stim":
+        raise ArgumentError(f"{path} is a circuit, and this needs a code. Use simulate.")
     reading = read_code_file(path, lambda one: independent_generators(one.generators))
     with blamed_on(path):
         code, _ = _checked(reading, source=str(path))

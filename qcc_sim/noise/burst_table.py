@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64 as u64
 from numpy.typing import ArrayLike
 
 from qcc_sim.algebra.packing import Bits, Floats, Integers
 from qcc_sim.arguments import whole_number
 from qcc_sim.jit import kernel
 from qcc_sim.noise.channel import Letters
-from qcc_sim.noise.randomness import RandomState, uniform
+from qcc_sim.noise.randomness import RandomState, borrow, copy_state, pick_symbol, uniform
 
 MAX_ENTRIES = 5 * 10**7
 UNIFORM: Letters = (0.25, 0.25, 0.25, 0.25)
@@ -195,18 +196,19 @@ def _draw(
             low, high = (middle, high) if totals[middle] <= draw else (low, middle)
         bursts[index] = low
         most += starts[low + 1] - starts[low]
-    hits, count = np.empty((3, most), np.int64), 0
+    # Unsigned indices spare numba its test for negative ones.
+    hits, count, local = np.empty((3, most), np.int64), u64(0), borrow(state)
+    sites, kinds = table.sites, table.kinds
     for index, burst in enumerate(bursts):
         shot, begun = divmod(fired[index] // groups, rounds)
-        first = count
-        for entry in range(starts[burst], starts[burst + 1]):
-            site, kind = table.sites[entry] + begun * width, table.kinds[entry]
+        first, told = count, table.told[burst]
+        for entry in range(u64(starts[burst]), u64(starts[burst + 1])):
+            site, kind = sites[entry] + begun * width, u64(kinds[entry])
             if site >= rounds * width:  # A burst's sites are in the order of their rounds.
                 count = first if table.whole[burst] else count
                 break
-            draw = uniform(state)
-            hits[0, count], hits[1, count], hits[2, count] = shot, site, 0
-            for below in range(3):
-                hits[2, count] += draw >= shares[kind, below]
-            count += table.told[burst] | (hits[2, count] != 0)
+            symbol = pick_symbol(local, (shares[kind, 0], shares[kind, 1], shares[kind, 2]))
+            hits[0, count], hits[1, count], hits[2, count] = shot, site, symbol
+            count += u64(told | (symbol != 0))
+    copy_state(local, state)
     return hits[0, :count], hits[1, :count], hits[2, :count]

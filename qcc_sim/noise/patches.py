@@ -85,23 +85,23 @@ class PatchBursts(ShapedChannel):
                 "PatchBursts needs the coordinates of the qubits, and some or all have none. Give "
                 "a circuit its QUBIT_COORDS. Our surface, xzzx and bicycle codes have them."
             )
-        reach = self.radius + _ROUNDING
-        return [np.flatnonzero(distances(places, at, layout.torus) <= reach) for at in places]
+        distances = (np.linalg.norm(offsets(places, at, layout.torus), axis=1) for at in places)
+        return [np.flatnonzero(row <= self.radius + _ROUNDING) for row in distances]
 
 
-def distances(places: Floats, centre: Floats, torus: Torus) -> Floats:
-    """Return how far each place is from a centre, by the shortest way around the torus.
+def offsets(places: Floats, centre: Floats, torus: Torus) -> Floats:
+    """Return the shortest way from a centre to each place, which may lead around the torus.
 
-    >>> distances(np.array([[9.0, 0], [4, 3]]), np.zeros(2), ((10, 0), (0, 10))).tolist()
-    [1.0, 5.0]
+    >>> offsets(np.array([[9.0, 0], [4, 3]]), np.zeros(2), ((10, 0), (0, 10))).tolist()
+    [[-1.0, 0.0], [4.0, 3.0]]
     """
-    offsets = (places - centre)[:, np.newaxis]
+    ways = (places - centre)[:, np.newaxis]
     if torus:
         periods = _shortest_periods(np.array(torus, float))
         turns = np.array(list(itertools.product((-1, 0, 1), repeat=len(periods))))
-        offsets = offsets - (np.round(offsets @ np.linalg.pinv(periods)) + turns) @ periods
-    lengths: Floats = np.linalg.norm(offsets, axis=2).min(axis=1)
-    return lengths
+        ways = ways - (np.round(ways @ np.linalg.pinv(periods)) + turns) @ periods
+    shortest: Floats = ways[np.arange(len(ways)), np.linalg.norm(ways, axis=2).argmin(axis=1)]
+    return shortest
 
 
 def _shortest_periods(periods: Floats) -> Floats:

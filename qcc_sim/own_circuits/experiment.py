@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -174,6 +175,13 @@ class CircuitStream(Stream[Batch]):
         events, flips = packing.whole_words(events), packing.whole_words(flips)
         rows = np.flatnonzero(events.any(axis=1) | flips.any(axis=1))
         return Batch(self.chunk_size, rows, flips[rows], events[rows])
+
+
+def announce_idle_noise(experiments: Iterable[object]) -> None:
+    """Give each notice of users' circuits once."""
+    own = (one for one in experiments if type(one) is CircuitExperiment)
+    for notice in dict.fromkeys(notice for experiment in own for notice in experiment.notices):
+        logging.getLogger("qcc_sim").warning(notice)
 
 
 def check_noise(noise: Channel, placement: Placement) -> None:

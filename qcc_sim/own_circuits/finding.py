@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 import stim
 
+from qcc_sim import progress
 from qcc_sim.errors import ArgumentError, TooLargeError
 from qcc_sim.own_circuits.records import Records
 from qcc_sim.own_circuits.steps import Does, Group, target_count, unrolled
@@ -29,6 +30,7 @@ class _Round:
     of_products: bool
     checks: set[Hashable] = field(default_factory=set)
     last_record: int = -1
+    last_step: int = -1
 
 
 class Anatomy:
@@ -77,6 +79,8 @@ class Anatomy:
         first_detector = min(map(max, filter(None, self._records.detectors)), default=0)
         if rounds[1:] and rounds[0].of_products and rounds[0].last_record < first_detector:
             del rounds[0]  # It only prepares the state.
+        if rounds[1:] and rounds[-1].of_products and self._ends_ideally(rounds):
+            del rounds[-1]
         if not rounds:
             raise ArgumentError(
                 f"The circuit has no I[burst] and no rounds of checks. {GIVE_MOMENTS}"
@@ -95,7 +99,7 @@ class Anatomy:
         The kind of a bare reset is None.
         """
         count = 0
-        for index, step in enumerate(self._steps):
+        for index, step in enumerate(progress.each("Finding the data and the rounds", self._steps)):
             if step.does is Does.GATE:
                 yield from ((index, step.does, group, -1) for group in step.groups if group[1:])
             elif not step.record_count:
@@ -157,7 +161,14 @@ class Anatomy:
                 rounds.append(latest := _Round(index, of_products))
             latest.begun, latest.last_record = min(latest.begun, *firsts), records[-1]
             latest.checks.update(checks)
+            latest.last_step = index
         return rounds
+
+    def _ends_ideally(self, rounds: Sequence[_Round]) -> bool:
+        """Tell whether the circuit has noise, but none after its last round but one."""
+        end = rounds[-2].last_step + 1
+        stretches = self._steps[:end], self._steps[end : rounds[-1].last_step + 1]
+        return [any(step.is_noisy for step in steps) for steps in stretches] == [True, False]
 
     def _opening(self, begun: int, data: Set[int]) -> int:
         def is_earlier_work(index: int) -> bool:

@@ -1,6 +1,5 @@
 """A channel written into a circuit as Stim's own instructions."""
 
-import logging
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -13,7 +12,7 @@ from qcc_sim.noise.chain import MAX_CHAIN_LINES
 from qcc_sim.noise.channel import Channel
 from qcc_sim.own_circuits.choices import Indices, Line
 from qcc_sim.own_circuits.circuit_text import exact, spelled
-from qcc_sim.own_circuits.experiment import CircuitExperiment, check_noise
+from qcc_sim.own_circuits.experiment import CircuitExperiment, announce_idle_noise, check_noise
 from qcc_sim.own_circuits.marks import marked_line, torus_of
 from qcc_sim.own_circuits.noisy_line import NoisyLine
 from qcc_sim.own_circuits.placement import CircuitLike, Placement, to_placement
@@ -61,8 +60,7 @@ def announced_literal_text(placement: Placement, noise: Channel) -> str:
     text = literal_text(placement, noise)
     with suppress(TooLargeError, ArgumentError):
         check_size(placement.marked)
-        for notice in CircuitExperiment(placement, noise).notices:
-            logging.getLogger("qcc_sim").warning(notice)
+        announce_idle_noise([CircuitExperiment(placement, noise)])
     return text
 
 

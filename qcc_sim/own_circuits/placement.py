@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -62,7 +63,7 @@ class Placement:
         ticks: Indices | None = None,
         every: int | None = None,
         start: int | None = None,
-        torus: Sequence[Sequence[float]] = (),
+        torus: Sequence[Sequence[float]] | str = (),
         name: str | None = None,
     ) -> None:
         circuit, own_name = named_circuit(circuit)
@@ -220,12 +221,15 @@ def _marked(
     return after_ticks(circuit, ticks, marks.mark(line)), found
 
 
-def _checked_torus(torus: Sequence[Sequence[float]]) -> Torus:
+def _checked_torus(torus: Sequence[Sequence[float]] | str) -> Torus:
+    shifts: Any = torus
+    if isinstance(torus, str):
+        words = re.findall(r"[^\s;()\[\]]+", re.sub(r"\s*,\s*", ",", torus))
+        shifts = [word.split(",") for word in words if word != ","]
     try:
-        periods = np.array(torus, float)
-        if not periods.size or (
-            periods.ndim == 2 and np.linalg.matrix_rank(periods) == len(periods)
-        ):
+        if not (periods := np.array(shifts, float)).size:
+            return ()
+        if periods.ndim == 2 and np.linalg.matrix_rank(periods) == len(periods):
             return tuple(map(tuple, periods.tolist()))
     except (ValueError, TypeError):
         pass

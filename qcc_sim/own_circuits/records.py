@@ -44,6 +44,7 @@ class Records:
         """Return the records of each measured qubit, by round, without the data's final readout.
 
         That readout is told by its qubits' being measured once, and on the line or unlike others.
+        An ideal closing round is told by its measuring products again after the last round.
         """
         found: dict[Reader, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         counts: Counter[Reader] = Counter()
@@ -52,6 +53,10 @@ class Records:
                 found[reader][now].append(record)
                 counts[reader] += 1
         last, data = max(self.rounds, default=0), set(line)
+        for reader, rounds in found.items():
+            earlier = [len(records) for now, records in rounds.items() if now < last]
+            if isinstance(reader, frozenset) and earlier and last in rounds:
+                del rounds[last][max(earlier) :]
         early = {r for r, rounds in found.items() if counts[r] > 1 or last not in rounds}
         choices: Sequence[set[Reader]] = early, found.keys() - data, set(found)
         kept = next(filter(None, choices), set())

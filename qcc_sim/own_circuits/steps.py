@@ -34,6 +34,10 @@ class Step:
         return Does.GATE if gate.is_unitary and self.name not in ("I", "II") else Does.NOTHING
 
     @cached_property
+    def is_noisy(self) -> bool:
+        return stim.gate_data(self.name).is_noisy_gate and any(self.instruction.gate_args_copy())
+
+    @cached_property
     def record_count(self) -> int:
         return int(self.instruction.num_measurements)
 
@@ -102,6 +106,12 @@ def qubits_of(instruction: stim.CircuitInstruction) -> Group:
         return ()
     values = (target.qubit_value for target in instruction.targets_copy())
     return tuple(qubit for qubit in values if qubit is not None)
+
+
+def qubits_read(reader: Reader | None) -> list[int]:
+    if isinstance(reader, frozenset):
+        return sorted(qubit for qubit, _ in reader)
+    return [] if reader is None else [reader]
 
 
 def used_qubits(circuit: stim.Circuit, *, named_only: bool = True) -> set[int]:

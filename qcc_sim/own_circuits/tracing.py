@@ -17,9 +17,9 @@ from qcc_sim.own_circuits.choices import Line
 from qcc_sim.own_circuits.circuit_text import exact, spelled
 from qcc_sim.own_circuits.marks import marked_line
 from qcc_sim.own_circuits.placement import Placement
-from qcc_sim.own_circuits.records import Records
+from qcc_sim.own_circuits.records import IDEAL, Records
 from qcc_sim.own_circuits.soundness import check_size
-from qcc_sim.own_circuits.steps import Does, unrolled, used_qubits
+from qcc_sim.own_circuits.steps import Does, Step, qubits_read, unrolled, used_qubits, with_turns
 
 MAX_SITES = 2 * 10**6
 
@@ -64,7 +64,9 @@ class Sites:
 
     def _wide_layout(self, line: Line, reaches: Set[Reach]) -> Layout:
         marked = self._placement.marked
-        qubits, coordinates = _chip(self._placement) if "chip" in reaches else (list(line), None)
+        qubits, coordinates = (
+            chip_qubits(self._placement) if "chip" in reaches else (list(line), None)
+        )
         readers: list[range] = []
         places: dict[int, tuple[int, int]] = {}
         if "records" in reaches:
@@ -118,12 +120,17 @@ def check_site_count(count: int) -> None:
     whole_number("The qubits under noise times its moments", count, maximum=MAX_SITES)
 
 
-def _chip(placement: Placement) -> tuple[list[int], Floats | None]:
-    """Return the qubits, the line first. If that has coordinates, one without is off the chip."""
+def chip_qubits(placement: Placement) -> tuple[list[int], Floats | None]:
+    """Return the line, and then the other qubits that have coordinates.
+
+    If the line has none, the others are those that are measured.
+    """
     line, known = placement.qubits, placement.marked.get_final_qubit_coordinates()
-    others = sorted(used_qubits(placement.marked, named_only=False).difference(line))
     if not all(map(known.get, line)):
-        return [*line, *others], None
+        steps = (Step(item) for item, _ in with_turns(placement.marked) if item.tag != IDEAL)
+        read = {qubit for step in steps for reader in step.readers for qubit in qubits_read(reader)}
+        return [*line, *sorted(read.difference(line))], None
+    others = sorted(used_qubits(placement.marked, named_only=False).difference(line))
     qubits = [*line, *filter(known.get, others)]
     coordinates = np.zeros((len(qubits), max(len(known[qubit]) for qubit in qubits)))
     for row, qubit in zip(coordinates, qubits, strict=True):

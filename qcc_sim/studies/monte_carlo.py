@@ -14,7 +14,7 @@ from qcc_sim.files import PathLike
 from qcc_sim.interrupts import keeping
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
-from qcc_sim.own_circuits.experiment import CircuitExperiment
+from qcc_sim.own_circuits.experiment import announce_idle_noise
 from qcc_sim.results.ledger import Ledger, open_ledger
 from qcc_sim.results.result import Result, Results
 from qcc_sim.studies.pools import Pool, open_pool
@@ -119,7 +119,7 @@ def run_tasks(
                 "Resuming with %s shots from %s.", f"{resumed:,}", out
             )
         _announce_other_answers(runs, ledger, out)
-        _announce_idle_noise(tasks)
+        announce_idle_noise(task.experiment for task in tasks)
         suggest_ml((task.experiment, task.decoders.values()) for task in tasks)
 
         def results() -> Results:
@@ -129,12 +129,6 @@ def run_tasks(
         with keeping(results, f"These are the shots counted so far.{rest}"):
             _run(runs, pool, ledger, progress)
         return results()
-
-
-def _announce_idle_noise(tasks: Sequence[Task]) -> None:
-    own = (task.experiment for task in tasks if type(task.experiment) is CircuitExperiment)
-    for notice in dict.fromkeys(notice for experiment in own for notice in experiment.notices):
-        logging.getLogger("qcc_sim").warning(notice)
 
 
 def _announce_other_answers(runs: Sequence[TaskRun], ledger: Ledger, out: PathLike | None) -> None:

@@ -4,7 +4,6 @@ sinter adds up the shots of tasks with one id, which covers the task but not its
 task carries everything: the moments as marks in its circuit, and the channel in its metadata.
 """
 
-import logging
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -28,14 +27,16 @@ from qcc_sim.decoders.from_sinter import (
 from qcc_sim.decoders.maximum_likelihood import search_settings
 from qcc_sim.decoders.outside import name_of
 from qcc_sim.errors import ArgumentError
+from qcc_sim.experiment import Source, as_circuit
 from qcc_sim.model.error_model import NotMatchable
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.description import channel_from_dict
+from qcc_sim.noise.rounds import RoundsLike
 from qcc_sim.own_circuits.choices import Indices
 from qcc_sim.own_circuits.experiment import CircuitExperiment
 from qcc_sim.own_circuits.marks import moment_counts, without_heralds
-from qcc_sim.own_circuits.placement import CircuitLike, Placement, to_placement
-from qcc_sim.own_circuits.sampler import BurstSampler
+from qcc_sim.own_circuits.placement import Placement
+from qcc_sim.studies.burst_sampler import BurstSampler
 
 _OURS = ("ml", "ml-nondegenerate")
 
@@ -45,8 +46,9 @@ def sinter_burst_sampler(
 ) -> "SinterBurstSampler":
     """Return a `sinter.Sampler` that draws shots with `burst_sampler` and decodes them.
 
-    Its method `task(circuit, noise, ...)` takes the arguments of `add_bursts` and the options of
-    `sinter.Task`. Give `sinter.collect` such tasks, and `custom_decoders={sampler.name: sampler}`.
+    Its method `task(circuit, noise, ...)` takes the arguments of `burst_sampler` but the seed, and
+    the options of `sinter.Task`. Give `sinter.collect` such tasks, and
+    `custom_decoders={sampler.name: sampler}`.
 
     Args:
         decoder: A `sinter.Decoder`, or a name such as "ml", "pymatching", "bposd" or "tesseract".
@@ -77,24 +79,23 @@ class SinterBurstSampler(sinter.Sampler):  # type: ignore[misc]
 
     def task(
         self,
-        circuit: CircuitLike,
+        circuit: Source,
         noise: Channel,
         *,
         qubits: Indices | None = None,
         ticks: Indices | None = None,
         every: int | None = None,
         start: int | None = None,
+        rounds: RoundsLike = None,
         json_metadata: Mapping[str, Any] | None = None,
         detector_error_model: stim.DetectorErrorModel | None = None,
         **options: Any,
     ) -> sinter.Task:
         """Return a task for this sampler. Its metadata gains the channel, under "bursts"."""
-        placement = to_placement(circuit, qubits=qubits, ticks=ticks, every=every, start=start)
-        experiment = CircuitExperiment(placement, noise)
+        where = {"qubits": qubits, "ticks": ticks, "every": every, "start": start}
+        experiment = as_circuit(circuit, noise, rounds, **where)
         if not isinstance(json_metadata, Mapping | None) or "bursts" in (json_metadata or {}):
             raise ArgumentError("json_metadata must be a dict without the key 'bursts'.")
-        for notice in experiment.notices:
-            logging.getLogger("qcc_sim").warning(notice)
         metadata = {**(json_metadata or {}), "bursts": noise.to_dict()}
         if effort := search_effort(experiment, self.decoder, 1):
             metadata["decoder_settings"] = search_settings(effort)  # sinter's id covers it.

@@ -61,12 +61,6 @@ def command(
       qcc-sim simulate 13,1 25,1 --p 0.01 --p 0.1 --max-length 7 --seed 1 --plot rates.png
       qcc-sim simulate mine.stim --p 0.01 --max-length 4 --decoder ml --decoder pymatching
     """
-    from qcc_sim.own_circuits.placement import is_circuit
-    from qcc_sim.own_circuits.soundness import checked_placement
-
-    if (given := where.given()) and not any(map(is_circuit, codes)):
-        raise ArgumentError(f"--{next(iter(given))} applies only to a .stim file.")
-    sources = [checked_placement(code, **given) if is_circuit(code) else code for code in codes]
     tasks = [
         qcc.Task(
             experiment,
@@ -77,7 +71,7 @@ def command(
             max_failures=max_failures,
             engine=engine,
         )
-        for experiment in noise.experiments(sources)
+        for experiment in noise.experiments(where.applied(codes))
     ]
     if plot:
         check_figure_path(plot, overwrite=overwrite)

@@ -112,7 +112,7 @@ def test_every_option_gives_the_arrays_that_stim_gives(shots):
 @pytest.mark.parametrize("kind", ["01", "b8", "r8", "ptb64", "hits", "dets"])
 @pytest.mark.parametrize("option", [None, "append_observables", "prepend_observables", "apart"])
 def test_written_files_are_those_that_stim_writes(tmp_path, monkeypatch, kind, option):
-    monkeypatch.setattr("qcc_sim.own_circuits.sampler._BITS_WRITTEN_AT_ONCE", 1)
+    monkeypatch.setattr("qcc_sim.studies.burst_sampler._BITS_WRITTEN_AT_ONCE", 1)
     contents = []
     for sampler, folder in zip(certain(), (tmp_path / "ours", tmp_path / "stim"), strict=True):
         folder.mkdir()

@@ -1,6 +1,5 @@
 """Stim's detector sampler, with a channel injected into its shots."""
 
-import logging
 import warnings
 from pathlib import Path
 from typing import Any
@@ -10,32 +9,35 @@ from numpy.typing import NDArray
 
 from qcc_sim.arguments import checked_seed, choice, whole_number
 from qcc_sim.errors import ArgumentError
+from qcc_sim.experiment import Source, as_circuit
 from qcc_sim.files import PathLike
 from qcc_sim.model.error_model import NotMatchable, stim_cause
 from qcc_sim.model.injection import Columns
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.randomness import random_state
+from qcc_sim.noise.rounds import RoundsLike
 from qcc_sim.own_circuits.choices import Indices
 from qcc_sim.own_circuits.experiment import CircuitExperiment
-from qcc_sim.own_circuits.placement import CircuitLike, to_placement
-from qcc_sim.own_circuits.shot_files import FORMATS, open_shot_files
+from qcc_sim.studies.shot_files import FORMATS, open_shot_files
 
 _BITS_WRITTEN_AT_ONCE = 2**24
 
 
 def burst_sampler(
-    circuit: CircuitLike,
+    circuit: Source,
     noise: Channel,
     *,
     qubits: Indices | None = None,
     ticks: Indices | None = None,
     every: int | None = None,
     start: int | None = None,
+    rounds: RoundsLike = None,
     seed: int | None = None,
 ) -> "BurstSampler":
-    """Return a detector sampler of the circuit that `add_bursts` describes, for any burst length.
+    """Return a detector sampler of a circuit under any channel, with bursts of any length.
 
-    It has the methods of `stim.CompiledDetectorSampler`, and `detector_error_model()` gives a
+    The circuit and its options are those of `add_bursts`, or else a code and its `rounds`. The
+    sampler has the methods of `stim.CompiledDetectorSampler`, and `detector_error_model()` gives a
     model for decoders. As in Stim, a seed repeats the same calls on the same kind of machine.
 
     >>> import qcc_sim as qcc
@@ -46,11 +48,8 @@ def burst_sampler(
     >>> detectors.shape, observables.shape
     ((1000, 96), (1000, 1))
     """
-    placement = to_placement(circuit, qubits=qubits, ticks=ticks, every=every, start=start)
-    experiment = CircuitExperiment(placement, noise)
-    for notice in experiment.notices:
-        logging.getLogger("qcc_sim").warning(notice)
-    return BurstSampler(experiment, seed)
+    where = {"qubits": qubits, "ticks": ticks, "every": every, "start": start}
+    return BurstSampler(as_circuit(circuit, noise, rounds, **where), seed)
 
 
 class BurstSampler:
