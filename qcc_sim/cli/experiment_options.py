@@ -33,8 +33,9 @@ Decoder = Annotated[
 Decoders = Annotated[
     Texts,
     _flag(
-        "trapping, trapping-separate, ml, ml-nondegenerate, bposd, tesseract, or one of sinter's, "
-        "as pymatching.*  [default: trapping; ml for circuits, patches, streaks and erasures]",
+        "trapping, trapping-separate, ml, ml-nondegenerate, bposd, relay-bp, tesseract, or one of "
+        "sinter's, as pymatching. Outside ones take options, as bposd:osd_order=10.*  [default: "
+        "trapping; ml for circuits, a basis, patches, streaks and erasures]",
         "NAME",
     ),
 ]

@@ -8,20 +8,16 @@ from qcc_sim.arguments import checked_effort, choice, quoted
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.decoders.corrections_as_flips import as_flips, nearest_memory
 from qcc_sim.decoders.decoder import Decoder, PauliDecoder
-from qcc_sim.decoders.from_sinter import (
-    SINTER_NAMES,
-    compile_sinter_decoder,
-    model_for,
-    sinter_decoder,
-)
 from qcc_sim.decoders.maximum_likelihood import MaximumLikelihoodDecoder, method_for
-from qcc_sim.decoders.outside import FlipDecoder, OwnDecoder, name_of
+from qcc_sim.decoders.outside.adapters import FlipDecoder, OwnDecoder, name_of
+from qcc_sim.decoders.outside.from_sinter import flip_decoder
+from qcc_sim.decoders.outside.set_ups import OUTSIDE_NAMES, SetUp, words_of
+from qcc_sim.decoders.outside.views import views
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
 from qcc_sim.decoders.trapping_over_rounds.trusted_rounds import MultiRoundDecoder
 from qcc_sim.errors import ArgumentError
 from qcc_sim.experiment import Experiment, stim_model_of
 from qcc_sim.memory.experiment import Memory
-from qcc_sim.memory.stim_circuit import check_circuit_size
 from qcc_sim.model.error_model import NotMatchable
 from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.noise.channel import Channel
@@ -31,7 +27,7 @@ from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 OUR_DECODERS = ("trapping", "trapping-separate", "ml", "ml-nondegenerate")
 
-DECODER_NAMES = (*OUR_DECODERS, *SINTER_NAMES)
+DECODER_NAMES = (*OUR_DECODERS, *OUTSIDE_NAMES)
 
 DecoderLike = str | PauliDecoder | Decoder | Any
 AnyDecoder = PauliDecoder | FlipDecoder
@@ -40,7 +36,12 @@ AnyDecoder = PauliDecoder | FlipDecoder
 def decoder_name(decoder: DecoderLike) -> str:
     """Return the name under which results list a decoder, refusing what is no decoder."""
     if isinstance(decoder, str):
-        return choice("decoder", decoder, DECODER_NAMES)
+        plain, *options = words_of(decoder)
+        if (name := choice("decoder", plain, DECODER_NAMES)) in OUTSIDE_NAMES:
+            return str(SetUp.of(decoder))
+        if options:
+            raise ArgumentError(f"{name} takes no options, unlike in {quoted(decoder)}.")
+        return name
     methods = ("decode", "decode_batch", "compile_decoder_for_dem", "decode_via_files")
     if isinstance(decoder, type) or not any(hasattr(decoder, method) for method in methods):
         raise ArgumentError(
@@ -48,6 +49,12 @@ def decoder_name(decoder: DecoderLike) -> str:
             f"not {quoted(decoder)}."
         )
     return name_of(decoder)
+
+
+def set_up_of(decoder: DecoderLike) -> SetUp | None:
+    """Return the outside decoder that a name stands for, or None for any other decoder."""
+    is_outside = isinstance(decoder, str) and decoder_name(decoder) not in OUR_DECODERS
+    return SetUp.of(decoder) if is_outside else None
 
 
 def default_decoder(experiment: Experiment) -> str:
@@ -86,8 +93,8 @@ def make_decoder(
 def decoder_for(experiment: Experiment, decoder: DecoderLike, effort: float = 1) -> AnyDecoder:
     """Build a named decoder for an experiment, or adapt an object to it."""
     name, effort = decoder_name(decoder), checked_effort(effort)
-    if isinstance(decoder, str) and name in SINTER_NAMES:
-        decoder = sinter_decoder(name)
+    if set_up := set_up_of(decoder):
+        decoder = set_up
     elif _corrects(experiment, decoder):
         if isinstance(experiment, Memory):
             return _pauli_decoder(experiment, decoder, effort)
@@ -97,17 +104,15 @@ def decoder_for(experiment: Experiment, decoder: DecoderLike, effort: float = 1)
         return _circuit_decoder(experiment, name, effort)
     if hasattr(decoder, "decode_batch"):
         return FlipDecoder(experiment, name, decoder.decode_batch)
-    model = model_for(experiment, name, decoder)
-    return FlipDecoder(experiment, name, compile_sinter_decoder(model, name, decoder))
+    return flip_decoder(experiment, name, decoder)
 
 
 def check_decoder(experiment: Experiment, decoder: DecoderLike) -> None:
     """Refuse a decoder that cannot serve, without the wait that building it could take."""
     name = decoder_name(decoder)
-    if isinstance(decoder, str) and name in SINTER_NAMES:
-        sinter_decoder(name)
-        if isinstance(experiment, Memory):
-            check_circuit_size(experiment)
+    if set_up := set_up_of(decoder):
+        set_up.decoder()
+        views(experiment, **set_up.view_options | {"every_check": False})
     elif _corrects(experiment, decoder):
         memory = experiment if isinstance(experiment, Memory) else nearest_memory(experiment, name)
         is_unfit = name == "trapping-separate" and (memory.rounds or not memory.code.is_css)

@@ -6,7 +6,7 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Bytes
 from qcc_sim.decoders.decoder import PauliDecoder
-from qcc_sim.decoders.outside import FlipDecoder
+from qcc_sim.decoders.outside.adapters import FlipDecoder
 from qcc_sim.errors import ArgumentError
 from qcc_sim.memory.code_circuit import CodeCircuit
 from qcc_sim.memory.experiment import Memory

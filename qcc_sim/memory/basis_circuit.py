@@ -15,6 +15,7 @@ from qcc_sim.memory.full_round import every_check, full_round
 from qcc_sim.memory.gate_faults import Layer, layers
 from qcc_sim.memory.matching_model import Halves
 from qcc_sim.memory.stim_circuit import layer_noise, noise_lines, pauli_product
+from qcc_sim.model.effects import either
 from qcc_sim.noise.chain import MAX_CHAIN_LINES
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.marginals import qubit_probabilities
@@ -142,7 +143,7 @@ class BasisCircuit:
         if isinstance(misread, Channel):
             flips = qubit_probabilities(self._rounds.readout_parts, len(self._checks))[:, 2]
             misread = float(f"{flips.mean():.12g}")  # Keeps a machine's rounding out of the id.
-        return gates + misread - 2 * gates * misread
+        return either(gates, misread)
 
     def _logicals(self) -> Sequence[int]:
         """Return the code's own logical operators if the basis reads them, or else others."""

@@ -69,11 +69,15 @@ def error_model(memory: Memory, *, decomposed: bool = False) -> stim.DetectorErr
     )
 
 
+def noise_line_count(memory: Memory) -> int:
+    """Return how many lines of the exact circuit its channels take."""
+    size = sum(part.stim_line_count(memory.code.n) for part in memory.noise.parts)
+    return size + sum(part.stim_line_count(memory.check_count) for part in memory.readout_parts)
+
+
 def check_circuit_size(memory: Memory) -> None:
     """Refuse an experiment whose exact circuit is too long."""
-    size = sum(part.stim_line_count(memory.code.n) for part in memory.noise.parts)
-    size += sum(part.stim_line_count(memory.check_count) for part in memory.readout_parts)
-    if size > MAX_CHAIN_LINES:
+    if (size := noise_line_count(memory)) > MAX_CHAIN_LINES:
         raise TooLargeError(
             f"The exact Stim circuit of {memory.noise} on {memory.code.name} needs "
             f"{rounded(size)} lines, and the limit is {MAX_CHAIN_LINES:,}. Shorten the bursts, or "

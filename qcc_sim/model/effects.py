@@ -28,6 +28,11 @@ class Rows(NamedTuple):
         return cls(starts_of(np.bincount(row_of, minlength=count)), columns)
 
     @classmethod
+    def from_lists(cls, lists: Sequence[Sequence[int]]) -> "Rows":
+        rows = [row for row, targets in enumerate(lists) for _ in targets]
+        return cls.of(rows, [target for targets in lists for target in targets], len(lists))
+
+    @classmethod
     def stacked(cls, parts: Sequence["Rows"]) -> "Rows":
         parts = [cls.of([], [], 0), *parts]
         sizes = np.concatenate([part.sizes for part in parts])
@@ -57,6 +62,11 @@ class Effects(NamedTuple):
     @classmethod
     def stacked(cls, parts: Sequence["Effects"]) -> "Effects":
         return cls(*(Rows.stacked([part[kind] for part in parts]) for kind in range(2)))
+
+
+def either(p: float, q: float) -> float:
+    """Return the probability that exactly one of two independent flips happens."""
+    return p + q - 2 * p * q
 
 
 def independent_faults(model: stim.DetectorErrorModel) -> tuple[Floats, Effects]:

@@ -16,16 +16,15 @@ import stim
 
 from qcc_sim.algebra.packing import Bits, Bytes
 from qcc_sim.arguments import choice, quoted
-from qcc_sim.decoders.by_name import announce_note, decoder_for, search_effort
-from qcc_sim.decoders.from_sinter import (
-    SINTER_NAMES,
+from qcc_sim.decoders.by_name import announce_note, decoder_for, search_effort, set_up_of
+from qcc_sim.decoders.maximum_likelihood import search_settings
+from qcc_sim.decoders.outside.adapters import name_of
+from qcc_sim.decoders.outside.from_sinter import (
     compile_sinter_decoder,
     model_for,
     needs_decomposition,
-    sinter_decoder,
 )
-from qcc_sim.decoders.maximum_likelihood import search_settings
-from qcc_sim.decoders.outside import name_of
+from qcc_sim.decoders.outside.set_ups import OUTSIDE_NAMES
 from qcc_sim.errors import ArgumentError
 from qcc_sim.experiment import Source, as_circuit
 from qcc_sim.model.error_model import NotMatchable
@@ -61,8 +60,11 @@ def sinter_burst_sampler(
     'pymatching+bursts'
     """
     if isinstance(decoder, str):
-        if (decoder := choice("decoder", decoder, (*_OURS, *SINTER_NAMES))) not in _OURS:
-            sinter_decoder(decoder)
+        if set_up := set_up_of(decoder):
+            set_up.decoder()
+            if set_up.options.get("apart") == "true":
+                raise ArgumentError("apart=true needs a CSS code, and this takes circuits.")
+        decoder = str(set_up) if set_up else choice("decoder", decoder, (*_OURS, *OUTSIDE_NAMES))
         return SinterBurstSampler(decoder, name or f"{decoder}+bursts")
     methods = "compile_decoder_for_dem", "decode_via_files"
     if isinstance(decoder, type) or not any(hasattr(decoder, method) for method in methods):
@@ -99,6 +101,8 @@ class SinterBurstSampler(sinter.Sampler):  # type: ignore[misc]
         metadata = {**(json_metadata or {}), "bursts": noise.to_dict()}
         if effort := search_effort(experiment, self.decoder, 1):
             metadata["decoder_settings"] = search_settings(effort)  # sinter's id covers it.
+        if (set_up := set_up_of(self.decoder)) and set_up.settings != set_up.name:
+            metadata["decoder_settings"] = set_up.settings
         if detector_error_model is None:
             detector_error_model = self._model(experiment)
         elif self.decoder in _OURS:
@@ -136,7 +140,7 @@ class SinterBurstSampler(sinter.Sampler):  # type: ignore[misc]
 
     @property
     def _outside(self) -> Any:
-        return sinter_decoder(self.decoder) if isinstance(self.decoder, str) else self.decoder
+        return set_up.decoder() if (set_up := set_up_of(self.decoder)) else self.decoder
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 from qcc_sim.arguments import Progress, checked_seed, choice, quoted, whole_number
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.notation import code_from_text
-from qcc_sim.decoders.by_name import DECODER_NAMES, DecoderLike
+from qcc_sim.decoders.by_name import DECODER_NAMES, DecoderLike, decoder_name
 from qcc_sim.display import Table, Tabular
 from qcc_sim.errors import FormatError, QccError
 from qcc_sim.files import PathLike, read_text, user_path
@@ -121,10 +121,8 @@ def _study(fields: Mapping[str, Any], path: Path, custom: Mapping[str, DecoderLi
             raise FormatError(f"a study needs {key}.")
         return value if isinstance(value, list) else [value]
 
-    known = {name: name for name in DECODER_NAMES} | dict(custom)
     listed = entries("decoders") if "decoders" in fields else []
-    names = [choice("decoder", name, known) for name in listed]
-    decoders = {name: known[name] for name in names} or None
+    decoders = dict(_named_decoder(name, custom) for name in listed) or None
     options = {key: fields[key] for key in _TASK_KEYS if key in fields}
     circuits = entries("circuits") if "circuits" in fields else []
     codes = entries("codes") if "codes" in fields or not circuits else []
@@ -137,6 +135,12 @@ def _study(fields: Mapping[str, Any], path: Path, custom: Mapping[str, DecoderLi
         raise FormatError(f"out must be a file name in quotes, not {quoted(out)}.")
     seed = checked_seed(fields["seed"]) if "seed" in fields else None
     return Study(tasks, seed, path.parent / user_path(out))
+
+
+def _named_decoder(text: object, custom: Mapping[str, DecoderLike]) -> tuple[str, DecoderLike]:
+    has_options = isinstance(text, str) and "=" in text and text not in custom
+    name = decoder_name(text) if has_options else choice("decoder", text, [*DECODER_NAMES, *custom])
+    return name, custom.get(name, name)
 
 
 def _located(code: object, folder: Path) -> StabilizerCode | Placement:

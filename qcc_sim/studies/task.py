@@ -13,10 +13,11 @@ from qcc_sim.decoders.by_name import (
     decoder_name,
     default_decoder,
     search_effort,
+    set_up_of,
 )
-from qcc_sim.decoders.from_sinter import needs_decomposition
 from qcc_sim.decoders.maximum_likelihood import search_settings
-from qcc_sim.decoders.outside import settings_of
+from qcc_sim.decoders.outside.adapters import settings_of
+from qcc_sim.decoders.outside.from_sinter import needs_decomposition
 from qcc_sim.errors import ArgumentError
 from qcc_sim.experiment import ENGINES, Experiment, Source, check_literal, to_experiment
 from qcc_sim.noise.channel import Channel
@@ -36,9 +37,10 @@ class Task:
     Args:
         code: A code, or else a `stim.Circuit`, a .stim file or a `Placement`.
         decoders: Names ("trapping", "trapping-separate", "ml", "ml-nondegenerate", "bposd",
-            "tesseract", or one built into sinter, such as "pymatching"), `Decoder` objects or
-            sinter decoders. A dict gives them names of its own. The default is "trapping" for a
-            code under noise on a line, and otherwise "ml".
+            "relay-bp", "tesseract", or one built into sinter, such as "pymatching"), `Decoder`
+            objects or sinter decoders. An outside name takes options, as "bposd:osd_order=10". A
+            dict gives them names of its own. The default is "trapping" for a code with ideal
+            ends under noise on a line, and otherwise "ml".
         rounds: Noisy syndrome rounds, as a `Rounds` or a count. None is one perfect syndrome.
         shots: When to stop. The default is a million, or a billion with `max_failures`.
         max_failures: Stop sooner, at the shot by which every decoder has failed this often.
@@ -123,7 +125,7 @@ def strong_id(name: str, metadata: Mapping[str, Any]) -> str:
 
 def _settings(decoder: DecoderLike) -> str:
     if isinstance(decoder, str):
-        return decoder_name(decoder)
+        return set_up.settings if (set_up := set_up_of(decoder)) else decoder_name(decoder)
     identity = [type(decoder).__qualname__, decoder_name(decoder), settings_of(decoder)]
     return _digest([*identity, "decomposed"] if needs_decomposition(decoder) else identity)[:32]
 
@@ -145,7 +147,9 @@ def _by_name(decoders: Decoders) -> dict[str, DecoderLike]:
             raise ArgumentError("Two decoders have the same name. List each once, or pass a dict.")
     if not named:
         raise ArgumentError("At least one decoder is needed.")
-    for name in named:
+    for name, decoder in named.items():
+        if set_up_of(decoder) and name == decoder_name(decoder):
+            continue  # Its options may make it long.
         # A cell that starts with = or + would be a formula in a spreadsheet.
         if not isinstance(name, str) or not re.fullmatch(r"\w([ -~]{0,98}[!-~])?", name, re.ASCII):
             raise ArgumentError(

@@ -76,12 +76,10 @@ def test_a_sinter_decoder_gets_the_undecomposed_model():
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["bposd", "tesseract"])
-def test_bposd_and_tesseract_fail_as_often_as_when_called_directly(name):
-    import stimbposd
+def test_tesseract_fails_as_often_as_when_called_directly():
     import tesseract_decoder
 
-    known = stimbposd.sinter_decoders() | tesseract_decoder.make_tesseract_sinter_decoders_dict()
+    name, known = "tesseract", tesseract_decoder.make_tesseract_sinter_decoders_dict()
     circuit = qcc.memory_circuit("5,1", NOISE)
     model = circuit.detector_error_model(approximate_disjoint_errors=True)
     sampler = circuit.compile_detector_sampler(seed=1)
@@ -94,7 +92,7 @@ def test_bposd_and_tesseract_fail_as_often_as_when_called_directly(name):
 
 
 def test_a_missing_extra_names_its_install_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "stimbposd", None)
+    monkeypatch.setitem(sys.modules, "ldpc", None)
     with pytest.raises(qcc.MissingExtraError, match=r"pip install .*stimbposd"):
         qcc.simulate("5,1", NOISE, decoder="bposd")
 
@@ -176,7 +174,7 @@ def test_a_missing_decoder_of_sinters_names_its_package(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_only_decoders_whose_model_changed_lose_the_ids_that_1_0_0_gave_them():
+def test_only_decoders_whose_answers_changed_lose_the_ids_that_1_0_0_gave_them():
     def identity(decoder):
         task = qcc.Task("5,1", qcc.SingleBurst(0.1, 2), decoders=[decoder])
         (name,) = task.decoders
@@ -184,7 +182,8 @@ def test_only_decoders_whose_model_changed_lose_the_ids_that_1_0_0_gave_them():
 
     matcher = type(sinter.BUILT_IN_DECODERS["pymatching"])()
     matcher.settings = 1  # Without it, the id depends on the versions of Python and sinter.
-    assert (identity("bposd"), identity("tesseract")) == ("2be2993027eed512", "2be050f9ed3af7a1")
+    assert identity("tesseract") == "2be050f9ed3af7a1"
+    assert identity("bposd") != "2be2993027eed512"
     assert identity(matcher) != "d36df57795046d5a"
     matcher.decompose_errors = False
     assert identity(matcher) == "d36df57795046d5a"

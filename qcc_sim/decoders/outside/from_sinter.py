@@ -1,6 +1,5 @@
 """sinter's decoders, and the error model that each needs."""
 
-import importlib.util
 import sys
 import tempfile
 import warnings
@@ -12,35 +11,31 @@ import numpy as np
 import stim
 
 from qcc_sim.algebra.packing import Bytes
+from qcc_sim.decoders.outside.adapters import FlipDecoder
+from qcc_sim.decoders.outside.mean_rates import as_told
+from qcc_sim.decoders.outside.set_ups import SetUp
+from qcc_sim.decoders.outside.views import views
 from qcc_sim.errors import MissingExtraError
 from qcc_sim.experiment import Experiment, stim_model_of
-from qcc_sim.extras import import_extra
 from qcc_sim.model.error_model import NotMatchable
 
-# sinter's built-in decoders, and the package that each imports.
-_BUILT_IN = {
-    "pymatching": "pymatching",
-    "pymatching-correlated": "pymatching",
-    "fusion_blossom": "fusion_blossom",
-    "hypergraph_union_find": "mwpf",
-    "mw_parity_factor": "mwpf",
-    "vacuous": "sinter",
-}
-SINTER_NAMES = ("bposd", "tesseract", *_BUILT_IN)
 
+def flip_decoder(experiment: Experiment, name: str, decoder: Any) -> FlipDecoder:
+    """Build a `sinter.Decoder`, or the one that a `SetUp` names, for an experiment."""
+    chosen, mean_rates = [], False
+    if isinstance(set_up := decoder, SetUp):
+        chosen, mean_rates = views(experiment, **set_up.view_options), set_up.options["mean_rates"]
+        decoder = set_up.decoder()
+    told, note = as_told(experiment, mean_rates=mean_rates)
+    model = model_for(told, name, decoder)
+    if not chosen:
+        return FlipDecoder(experiment, name, compile_sinter_decoder(model, name, decoder), note)
+    parts = [(view, compile_sinter_decoder(view.model(model), name, decoder)) for view in chosen]
 
-def sinter_decoder(name: str) -> Any:
-    """Return the decoder with one of `SINTER_NAMES`, or say how to install it."""
-    if name == "bposd":
-        return import_extra("stimbposd", extra="decoders").sinter_decoders()[name]
-    if name == "tesseract":
-        tesseract = import_extra("tesseract_decoder", extra="decoders")
-        return tesseract.make_tesseract_sinter_decoders_dict()[name]
-    if importlib.util.find_spec(package := _BUILT_IN[name]) is None:
-        raise MissingExtraError(f"The decoder {name} is not installed. Run: pip install {package}")
-    import sinter
+    def decode(rows: Bytes) -> Any:
+        return np.bitwise_xor.reduce([decode(view.shots(rows)) for view, decode in parts])
 
-    return sinter.BUILT_IN_DECODERS[name]
+    return FlipDecoder(experiment, name, decode, note)
 
 
 def needs_decomposition(decoder: object) -> bool:
