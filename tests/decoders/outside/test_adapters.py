@@ -93,7 +93,7 @@ def test_tesseract_fails_as_often_as_when_called_directly():
 
 def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "ldpc", None)
-    with pytest.raises(qcc.MissingExtraError, match=r"pip install .*stimbposd"):
+    with pytest.raises(qcc.MissingExtraError, match=r"pip install .*tesseract-decoder"):
         qcc.simulate("5,1", NOISE, decoder="bposd")
 
 
