@@ -1,4 +1,13 @@
-"""Bringing the bounds on a distance together, within a budget of steps."""
+"""Bringing the bounds on a distance together, within a budget of steps.
+
+These facts shorten a proof where they hold:
+
+- If a cyclic shift maps the code to itself, some shift of an operator has no prefix denser than the
+  whole. So one information set is enough, and a fraction of its sums.
+- In a code that is linear over GF(4), an operator stands for its three multiples.
+- If all stabilizers have even weight, a logical class has one parity of weight.
+- A Reed-Solomon image with r zeros has a distance of at least r + 1.
+"""
 
 from collections.abc import Callable
 from functools import cached_property

@@ -1,4 +1,10 @@
-"""The search for cyclic codes whose checks are the shifts of one light generator."""
+"""The search for cyclic codes whose checks are the shifts of one light generator.
+
+Shifts, multipliers i -> ui mod n and a renaming of X, Y and Z keep the distance, so one generator
+stands for each class under them. Classes are taken in the order of a quick upper bound on their
+distance. One that could still win has the limit of each multiplier computed, and only its best code
+has its distance proved.
+"""
 
 import itertools
 from collections import defaultdict
