@@ -46,6 +46,8 @@ from .hardware.runs.forecast import forecast as forecast
 from .hardware.runs.jobs import fetch as fetch
 from .hardware.runs.jobs import submit as submit
 from .interrupts import Interrupted as Interrupted
+from .limits.erasure import ErasureLimit as ErasureLimit
+from .limits.erasure import erasure_limit as erasure_limit
 from .limits.limit import BurstLimit as BurstLimit
 from .limits.limit import burst_limit as burst_limit
 from .limits.search.all_lengths import search as search
@@ -73,6 +75,9 @@ from .plots.chip import plot_chip as plot_chip
 from .plots.failure_rates import plot_results as plot_results
 from .plots.hardware_sweep import plot_sweep as plot_sweep
 from .plots.ranking import plot_ranking as plot_ranking
+from .ranking.orders.best import best_order as best_order
+from .ranking.orders.best import search_order as search_order
+from .ranking.orders.result import OrderSearch as OrderSearch
 from .ranking.rank import rank_codes as rank_codes
 from .ranking.result import RankedCode as RankedCode
 from .ranking.result import Ranking as Ranking

@@ -56,3 +56,8 @@ def shown_by(display: Display) -> Iterator[None]:
         yield
     finally:
         _displays.remove(display)
+
+
+def within(report: Report, start: float, stop: float) -> Report:
+    """Return the report of one stage, which takes the whole from `start` to `stop`."""
+    return lambda done: report(start + (stop - start) * done)

@@ -25,7 +25,7 @@ PUBLIC = """
     fit_bursts forecast hardware_circuit hardware_sweep hermitian_code interleave list_codes
     load_code load_study memory_circuit plot_counts plot_fit plot_ranking plot_results plot_sweep
     probe_circuits rank_codes rare_failure_rate read_channel read_results reed_solomon_code
-    permute
+    permute best_order search_order OrderSearch erasure_limit ErasureLimit
     run_tasks sample_shots search search_sparse simulate sinter_burst_sampler sinter_decoders
     sinter_task stabilizer_code submit syndrome_circuit to_qiskit write_channel
     Interrupted

@@ -21,7 +21,7 @@ BAD_INPUT = 2
 
 # Each is a module of `commands`. The first line of its docstring must fit the list in --help.
 COMMANDS = (
-    *("info", "list", "distance", "rank", "search", "reorder"),
+    *("info", "list", "distance", "rank", "order", "search", "reorder"),
     *("simulate", "run", "plot", "shots", "count", "exact", "rare", "circuit"),
     *("add-bursts", "chip", "fit"),
     *("export", "probe", "forecast", "submit", "fetch", "decode"),

@@ -1,12 +1,14 @@
 """A code's burst limit, distance and check weight together."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from qcc_sim.codes.catalog import CatalogEntry, bounds_text, entry_of
 from qcc_sim.codes.distance.bounds import Distance, check_weight, distance
 from qcc_sim.codes.reading.sparse_text import sparse_text
 from qcc_sim.display import Table, Tabular
+from qcc_sim.limits.erasure import ErasureLimit, erasure_limit
 from qcc_sim.limits.limit import BurstLimit, burst_limit
 
 # What `info` spends on a distance that does not ship: well under a second.
@@ -29,6 +31,10 @@ class Figures(Tabular):
     limit: BurstLimit
     distance: Distance | None
 
+    @cached_property
+    def erasure(self) -> ErasureLimit:
+        return erasure_limit(self.limit.code, wrap=self.limit.wrap)
+
     @classmethod
     def beside(cls, limit: BurstLimit) -> "Figures":
         code = limit.code
@@ -40,6 +46,7 @@ class Figures(Tabular):
         found = self.distance
         return {
             **self.limit.to_dict(),
+            **self.erasure.to_dict(),
             "distance_lower": found and found.lower,
             "distance_upper": found and found.upper,
             "check_weight": check_weight(self.limit.code),
@@ -54,4 +61,6 @@ class Figures(Tabular):
             shown += "" if found.exact else " (bounds; see `qcc-sim distance`)"
         cited = [("source", code.citation)] if code.citation else []
         added = [("distance", shown), ("check weight", check_weight(code))]
-        return Table(table.header, [*cited, *table.rows[:2], *added, *table.rows[2:]])
+        erasure = self.erasure.table().rows
+        rows = [*cited, *table.rows[:2], *added, *erasure, *table.rows[2:]]
+        return Table(table.header, rows)

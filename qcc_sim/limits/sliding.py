@@ -7,13 +7,16 @@ import numpy as np
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.intrinsics import trailing_zeros
-from qcc_sim.algebra.packing import Words
+from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.reed_solomon import ReedSolomon
 from qcc_sim.codes.symmetry import shift_period
-from qcc_sim.jit import kernel
+from qcc_sim.jit import kernel, step
 from qcc_sim.limits.collision import Collision
 from qcc_sim.limits.windows import Columns, undetected
+
+# What `absorb` returns for a column that completes no logical operator.
+_NEW, _STABILIZER = -1, -2
 
 
 def sliding_collision(code: StabilizerCode, *, wrap: bool) -> Collision:
@@ -22,16 +25,12 @@ def sliding_collision(code: StabilizerCode, *, wrap: bool) -> Collision:
     if isinstance(code.construction, ReedSolomon):
         # Its two sides are alike, and a shift by whole symbols unwraps any two windows.
         columns, wrap = Columns(columns.syndromes[::2], columns.flips[::2], per_qubit=1), True
-    syndromes, flips = (
-        packing.to_words(part, max(part).bit_length())
-        for part in (columns.syndromes, columns.flips)
-    )
-    rows = np.hstack([syndromes, flips]).reshape(n, columns.per_qubit, -1)
+    rows, check_words = packed_columns(columns)
 
     @cache
     def scan(start: int, length: int) -> tuple[bool, int]:
         stop = start + n // 2 + length if wrap else n
-        shared, end = _scan(rows, syndromes.shape[1], start, length, stop)
+        shared, end = _scan(rows, check_words, start, length, stop)
         return shared, end
 
     def first_failure(start: int, known: int, *, logical: bool) -> int:
@@ -55,6 +54,16 @@ def sliding_collision(code: StabilizerCode, *, wrap: bool) -> Collision:
     return Collision(length, first_shared, next(bursts for _, bursts, logical in found if logical))
 
 
+def packed_columns(columns: Columns) -> tuple[Words, int]:
+    """Return the effects by qubit and part, and how many of each one's words are its syndrome."""
+    syndromes, flips = (
+        packing.to_words(part, max(part).bit_length())
+        for part in (columns.syndromes, columns.flips)
+    )
+    rows = np.hstack([syndromes, flips])
+    return rows.reshape(columns.n, columns.per_qubit, rows.shape[1]), syndromes.shape[1]
+
+
 def cyclic_limit(rows: Words, check_words: int, at_least: int, at_most: int) -> int:
     """Return the limit of a cyclic code, known to be `at_most`, or 0 if it is below `at_least`.
 
@@ -73,9 +82,6 @@ def _scan(rows: Words, check_words: int, start: int, length: int, stop: int) -> 
     Returns whether two bursts shared a syndrome, and the qubit at which the sliding window first
     completed a logical operator, or -1.
     """
-    # basis[p] has its lowest syndrome bit at p, and is a sum of columns that stay in the windows
-    # up to qubit expiry[p]. Of two rivals for p the longer-lived stays, so that the entries that
-    # have not expired always span the windows, and nothing needs to be taken out.
     n, per_qubit, words = rows.shape
     basis = np.empty((64 * check_words, words), np.uint64)
     expiry = np.full(64 * check_words, -1)
@@ -88,21 +94,55 @@ def _scan(rows: Words, check_words: int, start: int, length: int, stop: int) -> 
             for i in range(words):
                 vector[i] = rows[qubit % n, part, i]
             lasts = stop if qubit < start + length else qubit + length - 1
-            word = 0
-            while word < words:
-                if vector[word] == 0:
-                    word += 1
-                    continue
-                if word >= check_words:
-                    return True, qubit
-                pivot = 64 * word + trailing_zeros(vector[word])
-                if expiry[pivot] < lasts:
-                    for i in range(words):
-                        basis[pivot, i], vector[i] = vector[i], basis[pivot, i]
-                    expiry[pivot], lasts = lasts, expiry[pivot]
-                    if lasts < qubit:
-                        break
-                for i in range(words):
-                    vector[i] ^= basis[pivot, i]
-            shared |= word == words
+            outcome = absorb(basis, expiry, vector, qubit, lasts)
+            if outcome >= 0:
+                return True, qubit
+            shared |= outcome == _STABILIZER
     return shared, -1
+
+
+@step
+def absorb(basis: Words, expiry: Integers, vector: Words, now: int, lasts: int) -> int:
+    """Add a column that stays in the windows up to the time `lasts`.
+
+    Returns how long the logical operator lasts that it completes, or else a negative number.
+    """
+    # basis[p] has its lowest syndrome bit at p, and is a sum of columns that stay in the windows
+    # up to expiry[p]. Of two rivals for p the longer-lived stays, so that the entries that have
+    # not expired always span the windows, and nothing needs to be taken out.
+    words, word = len(vector), 0
+    while word < words:
+        if vector[word] == 0:
+            word += 1
+            continue
+        if 64 * word >= len(basis):
+            return lasts
+        pivot = 64 * word + trailing_zeros(vector[word])
+        if expiry[pivot] < lasts:
+            for i in range(words):
+                basis[pivot, i], vector[i] = vector[i], basis[pivot, i]
+            expiry[pivot], lasts = lasts, expiry[pivot]
+            if lasts < now:
+                return _NEW
+        for i in range(words):
+            vector[i] ^= basis[pivot, i]
+    return _STABILIZER
+
+
+@kernel
+def shortest_run(rows: Words, check_words: int, stop: int) -> int:
+    """Return the start of the shortest run before the qubit `stop` with a logical operator."""
+    n, per_qubit, words = rows.shape
+    basis = np.empty((64 * check_words, words), np.uint64)
+    expiry = np.full(64 * check_words, -1)
+    vector = np.empty(words, np.uint64)
+    start, length = 0, n + 1
+    for qubit in range(stop):
+        for part in range(per_qubit):
+            for i in range(words):
+                vector[i] = rows[qubit % n, part, i]
+            # A column's time is its qubit, and only those of a shorter run have not expired.
+            first = absorb(basis, expiry, vector, max(qubit - length + 2, 0), qubit)
+            if first >= 0 and qubit - first + 1 < length:
+                start, length = first, qubit - first + 1
+    return int(start % n)

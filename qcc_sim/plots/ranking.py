@@ -16,6 +16,7 @@ from qcc_sim.ranking.result import ORDERS, RankedCode, Ranking
 from qcc_sim.rates.misses import MOSTLY_MISSES
 
 _MOST_ROWS = 200
+_NO_LINE: dict[str, Any] = {"ls": ""}
 _STYLES: dict[str, dict[str, Any]] = {
     "could be first": {"color": COLOURS[1], "marker": "o"},
     "behind": {"color": COLOURS[0], "marker": "o"},
@@ -56,7 +57,7 @@ def plot_ranking(
         axes.set_xlabel(f"Failures per {ORDERS[ranking.by]}{rounds}, with 95% intervals")
         axes.set_title(f"{len(rows):,} of {len(ranking):,} codes, under ml", fontsize=10)
         kinds = [kind for kind in _STYLES if kind in used]
-        handles = [Line2D([], [], **{"ls": ""} | _STYLES[kind]) for kind in kinds]
+        handles = [Line2D([], [], **_NO_LINE | _STYLES[kind]) for kind in kinds]
         if ax and kinds:
             add_legend(axes, handles, kinds)
         elif kinds:
@@ -102,4 +103,5 @@ def _scale(axes: Axes, *, is_empty: bool) -> None:
 
 def _label(place: int, entry: RankedCode) -> str:
     size = f"[[{entry.code.n},{entry.code.k}]]"
-    return literal(f"{place}. {entry.name[:48]}  {size}")
+    name = entry.label[:48] + ", reordered" * (entry.order == "found")
+    return literal(f"{place}. {name}  {size}")

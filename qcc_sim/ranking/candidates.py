@@ -39,12 +39,24 @@ class Candidate:
         return self.order == "found"
 
     @property
+    def entrant(self) -> Hashable:
+        """What the two orders of one code have in common."""
+        return (
+            self if self.order == "given" else (unordered_name(self.name, self.order), self.named)
+        )
+
+    @property
     def is_baseline(self) -> bool:
         return is_surface_code(self.code)
 
     @property
     def check_weight(self) -> int:
         return max(map(gf4.weight, self.code.checks), default=0)
+
+
+def unordered_name(name: str, order: str) -> str:
+    """Return the name of a code without the order that a search found for it."""
+    return name.split(":", 2)[2] if order == "found" else name
 
 
 def is_surface_code(code: StabilizerCode) -> bool:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from qcc_sim.decoders.exact.table import table_bits
+from qcc_sim.experiment import Experiment
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.ranking.journal import Journal
@@ -58,23 +59,33 @@ class Estimate:
 
     def __init__(
         self,
-        memory: Memory,
+        experiment: Experiment,
         journal: Journal,
         *,
         effort: float,
         entrant: object = None,
         series: int = 0,
     ) -> None:
-        self.memory, self._effort, self._series = memory, effort, series
+        self.experiment, self._effort, self._series = experiment, effort, series
         self.entrant = self if entrant is None else entrant
         self._journal = journal
-        self._trials = Trials(memory, self._journal, effort, series)
+        self._trials = Trials(experiment, self._journal, effort, series)
         self.rate, self.missed, self.method, self.shots = 0.0, 0.0, "sampled", 0
         self.interval: Interval = 0.0, 1.0
         self._strata: list[_Stratum] = []
         self._beyond = 1.0  # The probability of the shots that no stratum covers.
         # Few, since a hopeless code takes milliseconds for a shot with rounds.
-        self._first_shots = 8 if memory.rounds else 128
+        self._first_shots = 128 if isinstance(experiment, Memory) and not experiment.rounds else 8
+
+    @property
+    def k(self) -> int:
+        """The number of logical qubits. A circuit counts as one."""
+        code = getattr(self.experiment, "code", None)
+        return code.k if code else 1
+
+    @property
+    def missed_share(self) -> float:
+        return self.missed / self.rate if self.rate else 0.0
 
     @property
     def is_final(self) -> bool:
@@ -90,13 +101,16 @@ class Estimate:
 
     def afresh(self) -> "Estimate":
         """Return an estimate of the same rate that shares none of this one's shots."""
-        return Estimate(self.memory, self._journal, effort=self._effort, series=self._series + 1)
+        series = self._series + 1
+        return Estimate(self.experiment, self._journal, effort=self._effort, series=series)
 
     def refine(self, most: int) -> None:
         """Draw about as many shots again as so far, and at most `most`."""
-        memory = self.memory
+        memory = self.experiment
         affordable_bits = (_ENTRIES_FOR_A_SHOT * self.shots).bit_length() - 1
-        if not self._strata and _cannot_fail(memory):
+        if not isinstance(memory, Memory):
+            self._sample(most)
+        elif not self._strata and _cannot_fail(memory):
             self._finish(0.0, "proved")
         elif table_bits(memory) <= min(max(affordable_bits, _TABLE_BITS_AT_ONCE), _MOST_TABLE_BITS):
             self._finish(self._trials.exact_rate(), "exact")

@@ -5,17 +5,20 @@ from dataclasses import replace
 
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.errors import ArgumentError
+from qcc_sim.experiment import code_experiment
+from qcc_sim.memory.code_circuit import CodeCircuit
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.noise.channel import Channel, ChannelSum
 from qcc_sim.noise.rounds import Rounds
 from qcc_sim.ranking.candidates import Candidate
 
 NoiseOfCode = Callable[[StabilizerCode], Channel]
+CodeExperiment = Memory | CodeCircuit
 
 
 def experiments(
     candidates: Iterable[Candidate], noise: Channel | NoiseOfCode, rounds: Rounds | None
-) -> tuple[dict[Candidate, Memory], list[str]]:
+) -> tuple[dict[Candidate, CodeExperiment], list[str]]:
     """Return the experiment of each code that the noise fits, and notices of what that took."""
     memories, refusals = {}, {}
     for candidate in candidates:
@@ -24,7 +27,7 @@ def experiments(
             own_rounds = replace(rounds, readout=on_line(rounds.readout, code.n - code.k))
         try:
             own = on_line(noise, code.n) if isinstance(noise, Channel) else noise(code)
-            memories[candidate] = Memory.of(code, own, own_rounds)
+            memories[candidate] = code_experiment(code, own, own_rounds)
         except ArgumentError as error:
             if candidate.named:
                 raise ArgumentError(f"{candidate.name} cannot be ranked. {error}") from error
@@ -32,11 +35,12 @@ def experiments(
     notices = []
     if refusals:
         longest = max(refusals, key=lambda candidate: candidate.code.n)
+        what = "noise or the basis" if rounds and rounds.basis else "noise"
         if not memories:
-            raise ArgumentError(f"The noise fits none of the codes. {refusals[longest]}")
+            raise ArgumentError(f"The {what} fits none of the codes. {refusals[longest]}")
         notices.append(
-            f"The noise does not fit {len(refusals):,} of the codes, which the ranking leaves out. "
-            f"The longest is {longest.name}. {refusals[longest]}"
+            f"The {what} does not fit {len(refusals):,} of the codes, which the ranking leaves "
+            f"out. The longest is {longest.name}. {refusals[longest]}"
         )
     if not isinstance(noise, Channel):
         notices.append("Each code has noise of its own, so a lower rate may come of gentler noise.")

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
-from qcc_sim.arguments import Progress
+from qcc_sim.arguments import Progress, real_number, whole_number
 from qcc_sim.interrupts import thread_pool
 from qcc_sim.ranking.estimate import Estimate
 from qcc_sim.rates.intervals import Interval
@@ -26,6 +26,12 @@ _MOST_SHOTS_IN_A_STEP = 2**17
 _ROUGH_PRECISION = 1
 _SECONDS_BETWEEN_LOOKS = 0.25
 
+FEWEST_SHOTS = 1000
+
+
+def per_block(rate: float, k: int) -> float:
+    return rate
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -34,7 +40,15 @@ class Rules:
     top: int
     precision: float
     max_shots: int
-    score: Callable[[float, int], float]
+    score: Callable[[float, int], float] = per_block
+
+    @classmethod
+    def checked(cls, *, top: object, precision: object, max_shots: object) -> "Rules":
+        return cls(
+            whole_number("top", top, minimum=1),
+            real_number("precision", precision, minimum=1e-6, maximum=1),
+            whole_number("max_shots", max_shots, minimum=FEWEST_SHOTS),
+        )
 
 
 def race(
@@ -45,12 +59,14 @@ def race(
     baselines: Collection[Estimate] = (),
     workers: int,
     progress: Progress | None,
+    until_decided: bool = False,
 ) -> set[Estimate]:
     """Refine the estimates, which join in their order, and return those that were dropped.
 
     Each step asks anew who is out, so a code returns if the leaders turn out worse than they
     seemed. Those in `kept` are dropped only for a better order of the same code, and the
-    `baselines` also race for a first place among themselves.
+    `baselines` also race for a first place among themselves. With `until_decided`, the last one
+    in the race is refined no further.
     """
     step = min(max(rules.max_shots // _STEPS_IN_A_BUDGET, 1024), _MOST_SHOTS_IN_A_STEP)
     joined, done = 0, 0.0
@@ -71,6 +87,8 @@ def race(
         unfinished = [e for e in field if _fraction_done(e, rules) < 1]
         dropped = _out(field, rules, kept, baselines).intersection(unfinished)
         running = [estimate for estimate in unfinished if estimate not in dropped]
+        if until_decided and len(outsiders(field, rules)) == len(estimates) - 1:
+            running = []
         for resting in set(field).difference(running):
             resting.release()
         running += estimates[joined : joined + _JOINING]
@@ -95,11 +113,6 @@ def side_by_side(
         return [job.result() for job in started]
 
 
-def within(progress: Progress, start: float, stop: float) -> Progress:
-    """Return the progress of one stage, which takes the whole from `start` to `stop`."""
-    return lambda done: progress(start + (stop - start) * done)
-
-
 def _out(
     field: Sequence[Estimate],
     rules: Rules,
@@ -118,10 +131,7 @@ def _out(
 
 def outsiders(estimates: Sequence[Estimate], rules: Rules) -> set[Estimate]:
     """Return the codes that `top` others beat beyond doubt, and whose rate is worth showing."""
-    bounds = {
-        e: [rules.score(end, e.memory.code.k) for end in cautious(e.rate, e.interval)]
-        for e in estimates
-    }
+    bounds = {e: [rules.score(end, e.k) for end in cautious(e.rate, e.interval)] for e in estimates}
     highest_first = sorted(bounds, key=lambda estimate: -bounds[estimate][1])
     highs = sorted({e.entrant: bounds[e][1] for e in highest_first}.values())
     if len(highs) < rules.top:

@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 
 from qcc_sim.arguments import (
     Progress,
     checked_effort,
     choice,
+    flag,
     quoted,
-    real_number,
     whole_number,
     worker_count,
 )
@@ -18,15 +19,18 @@ from qcc_sim.files import PathLike
 from qcc_sim.interrupts import keeping
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import Rounds, RoundsLike, to_rounds
+from qcc_sim.progress import within
 from qcc_sim.ranking.candidates import Candidate, distinct, named_candidates, shipped_candidates
 from qcc_sim.ranking.estimate import Estimate
 from qcc_sim.ranking.experiments import NoiseOfCode, experiments
 from qcc_sim.ranking.journal import open_journal
-from qcc_sim.ranking.race import Rules
+from qcc_sim.ranking.orders.entrants import with_found_orders
+from qcc_sim.ranking.race import FEWEST_SHOTS, Rules
 from qcc_sim.ranking.result import ORDERS, Ranking, per_qubit
 from qcc_sim.ranking.standings import Standings
 
-_DEFAULT_SHOTS, _FEWEST_SHOTS = 10**6, 1000
+_DEFAULT_SHOTS = 10**6
+_SHARE_OF_ORDERING, _SHARE_OF_BASELINES = 0.6, 0.05
 
 
 def rank_codes(
@@ -40,6 +44,7 @@ def rank_codes(
     family: str | Iterable[str] = "all",
     codes: CodeLike | Iterable[CodeLike] = (),
     rounds: RoundsLike = None,
+    best_orders: bool = False,
     by: str = "block",
     top: int = 5,
     precision: float = 0.1,
@@ -65,6 +70,8 @@ def rank_codes(
             "none", to rank only `codes`.
         codes: Further codes. They take part whatever the limits, and are never dropped.
         rounds: Noisy syndrome rounds, as a `Rounds` or a count. Rates are for all of them together.
+        best_orders: Whether to search for a better order of each code's qubits, as `best_order`
+            does at a tenth of the effort. The surface codes that you did not name always get one.
         by: "block" orders by the probability that any logical qubit fails, and "qubit" by the
             rate per logical qubit.
         top: How many of the first places to race for.
@@ -95,14 +102,13 @@ def rank_codes(
         )
     rounds, by = to_rounds(rounds), choice("order", by, ORDERS)
     effort, threads = checked_effort(effort), worker_count(workers)
-    rules = Rules(
-        top=whole_number("top", top, minimum=1),
-        precision=real_number("precision", precision, minimum=1e-6, maximum=1),
-        max_shots=_budget(max_shots, rounds),
-        score=per_qubit if by == "qubit" else lambda rate, k: rate,
-    )
+    best_orders, report = flag("best_orders", best_orders), progress or (lambda done: None)
+    if max_shots is None:
+        max_shots = max(_DEFAULT_SHOTS // (rounds.count if rounds else 1), FEWEST_SHOTS)
+    rules = Rules.checked(top=top, precision=precision, max_shots=max_shots)
+    rules = replace(rules, score=per_qubit) if by == "qubit" else rules
     show = 2 * rules.top if show is None else whole_number("show", show, minimum=1)
-    shipped = shipped_candidates(
+    within_limits = shipped_candidates(
         family,
         min_n=min_n,
         max_n=max_n,
@@ -110,6 +116,7 @@ def rank_codes(
         max_k=max_k,
         max_check_weight=max_check_weight,
     )
+    shipped = list(within_limits)
     candidates = distinct([*named_candidates(codes), *shipped], rounds)
     if not candidates:
         raise ArgumentError(
@@ -119,25 +126,33 @@ def rank_codes(
     for notice in notices:
         logging.getLogger("qcc_sim").warning(notice)
     with open_journal(out, seed) as journal:
-        estimates = {c: Estimate(memory, journal, effort=effort) for c, memory in memories.items()}
+        baselines = {c.code for c in shipped if c.is_baseline}
+        ordered = _SHARE_OF_ORDERING if best_orders else _SHARE_OF_BASELINES
+        entrants = with_found_orders(
+            memories,
+            [c for c in memories if best_orders or c.code in baselines],
+            journal,
+            keep_named=not best_orders,
+            effort=effort,
+            workers=threads,
+            progress=within(report, 0, ordered),
+        )
+        estimates = {
+            c: Estimate(experiment, journal, effort=effort, entrant=c.entrant)
+            for c, experiment in entrants.items()
+        }
         standings = Standings(estimates, rules, show=show, workers=threads)
 
         def ranking(*, complete: bool) -> Ranking:
             shared = noise if isinstance(noise, Channel) else None
             settings = rules.top, rules.precision, rules.max_shots, effort, journal.seed
-            entries = standings.entries()
-            return Ranking(entries, shared, rounds, by, *settings, tuple(notices), show, complete)
+            outcome = tuple(notices), show, complete, best_orders
+            return Ranking(standings.entries(), shared, rounds, by, *settings, *outcome)
 
         rest = f"The same run goes on from {out}." if out else "With --out, a run can be resumed."
         with keeping(lambda: ranking(complete=False), f"The race is not over. {rest}"):
-            standings.settle(progress or (lambda done: None))
+            standings.settle(within(report, ordered, 1))
         return ranking(complete=True)
-
-
-def _budget(max_shots: float | str | None, rounds: Rounds | None) -> int:
-    if max_shots is not None:
-        return whole_number("max_shots", max_shots, minimum=_FEWEST_SHOTS)
-    return max(_DEFAULT_SHOTS // (rounds.count if rounds else 1), _FEWEST_SHOTS)
 
 
 def _promising_first(candidates: list[Candidate], rounds: Rounds | None) -> list[Candidate]:

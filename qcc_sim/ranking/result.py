@@ -9,8 +9,8 @@ from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.display import Table, Tabular
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import Rounds
-from qcc_sim.ranking.candidates import is_surface_code
-from qcc_sim.rates.intervals import Interval
+from qcc_sim.ranking.candidates import is_surface_code, unordered_name
+from qcc_sim.rates.intervals import Interval, format_interval
 from qcc_sim.rates.misses import MOSTLY_MISSES, are_mostly_misses
 
 ORDERS = {"block": "block", "qubit": "logical qubit"}
@@ -65,6 +65,11 @@ class RankedCode:
     order: str = "given"
 
     @property
+    def label(self) -> str:
+        """The name without an order that was found, which can be long."""
+        return unordered_name(self.name, self.order)
+
+    @property
     def mostly_misses(self) -> bool:
         """Whether over half of the rate is misses: it is then the decoder's, not the code's."""
         return are_mostly_misses(self.missed_share, 1)
@@ -97,7 +102,7 @@ class RankedCode:
         }
 
     def __repr__(self) -> str:
-        return f"<RankedCode {self.name}: {self.rate:.3g} in {_interval_text(self.interval)}>"
+        return f"<RankedCode {self.name}: {self.rate:.3g} in {format_interval(self.interval, 3)}>"
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,6 +120,7 @@ class Ranking(Tabular, Sequence[RankedCode]):
         notices: Codes that were left out, and rates that were averaged.
         show: How many of the first places the table shows.
         complete: False if Ctrl-C stopped the run. Codes that had no turn yet are then missing.
+        best_orders: Whether an order was searched for each code, or only for the surface codes.
     """
 
     entries: tuple[RankedCode, ...]
@@ -129,6 +135,7 @@ class Ranking(Tabular, Sequence[RankedCode]):
     notices: tuple[str, ...]
     show: int | None = None
     complete: bool = True
+    best_orders: bool = False
 
     @overload
     def __getitem__(self, index: int) -> RankedCode: ...
@@ -153,8 +160,8 @@ class Ranking(Tabular, Sequence[RankedCode]):
     def table(self, count: int | None = None) -> Table:
         """Return the rows of `shown`."""
         shown = self.shown(count)
-        header = ["place", "could be", "code", "n", "k", "weight", "per block", "95% interval"]
-        header += ["per qubit", "method", "missed"]
+        header = ["place", "could be", "code", "order", "n", "k", "weight", "per block"]
+        header += ["95% interval", "per qubit", "method", "missed"]
         rows = [_cells(place, entry) for place, entry in shown]
         if self.noise is None:
             header.append("bursts to")
@@ -165,7 +172,8 @@ class Ranking(Tabular, Sequence[RankedCode]):
             f"ml. Seed {self.seed}."
         )
         entries = [entry for _, entry in shown]
-        return Table(header, rows, [summary, *self._verdicts(), *self._caveats(entries)])
+        notes = [summary, *self._verdicts(), *self._caveats(entries), *self._on_orders(shown)]
+        return Table(header, rows, notes)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the settings and every entry, as `--json` prints them."""
@@ -176,7 +184,7 @@ class Ranking(Tabular, Sequence[RankedCode]):
         }
 
     def __repr__(self) -> str:
-        leader = f", led by {self[0].name}" if self else ""
+        leader = f", led by {self[0].label}" if self else ""
         return f"<Ranking of {len(self):,} codes{leader}>"
 
     def _caveats(self, shown: Sequence[RankedCode]) -> Iterator[str]:
@@ -188,12 +196,21 @@ class Ranking(Tabular, Sequence[RankedCode]):
         if any(entry.mostly_misses for entry in shown):
             yield f"! {MOSTLY_MISSES}."
 
+    def _on_orders(self, shown: Sequence[tuple[int, RankedCode]]) -> Iterator[str]:
+        if self.best_orders:
+            yield "Each code has the better of its given order and one that was searched for."
+        elif any(entry.order != "given" for entry in self):
+            yield "Only the surface codes' orders were searched for. --best-orders searches all."
+        else:
+            yield "Each code has its given order. --best-orders searches for better ones."
+        yield from (f"Place {place} is {e.name}" for place, e in shown if e.order == "found")
+
     def _verdicts(self) -> Iterator[str]:
         if not self.complete:
             return
         firsts = [entry for entry in self if entry.places[0] == 1]
         if len(firsts) == 1:
-            yield f"{self[0].name} is told apart from all others."
+            yield f"{self[0].label} is told apart from all others."
         elif all(entry.is_exact for entry in firsts):
             yield f"{len(firsts):,} codes tie for the first place. The shortest comes first."
         else:
@@ -234,18 +251,14 @@ def _cells(place: int, entry: RankedCode) -> list[object]:
     best, worst = entry.places
     return [
         *(place, "-" if best == worst else f"{best} to {worst}"),
-        *(entry.name, entry.code.n, entry.code.k, entry.check_weight),
-        *(f"{entry.rate:.3g}", "-" if entry.is_exact else _interval_text(entry.interval)),
+        *(entry.label, entry.order, entry.code.n, entry.code.k, entry.check_weight),
+        *(f"{entry.rate:.3g}", "-" if entry.is_exact else format_interval(entry.interval, 3)),
         f"{entry.rate_per_qubit:.3g}",
         entry.method + ", dropped" * entry.dropped,
         f"{entry.missed_share:.0%}" + " !" * entry.mostly_misses if entry.missed_share else "-",
     ]
 
 
-def _interval_text(interval: Interval) -> str:
-    return "[{:.3g}, {:.3g}]".format(*interval)
-
-
 def _some(entries: Sequence[RankedCode]) -> str:
-    names = " and ".join(entry.name for entry in entries[:2])
+    names = " and ".join(entry.label for entry in entries[:2])
     return names if len(entries) <= 2 else f"{names}, and {len(entries) - 2:,} more"

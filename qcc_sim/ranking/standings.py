@@ -9,9 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from qcc_sim.arguments import Progress
+from qcc_sim.progress import within
 from qcc_sim.ranking.candidates import Candidate
 from qcc_sim.ranking.estimate import Estimate
-from qcc_sim.ranking.race import Rules, race, within
+from qcc_sim.ranking.race import Rules, race
 from qcc_sim.ranking.result import RankedCode, shown_rows
 
 _PRECISION_OF_LOSERS = 0.5
@@ -97,14 +98,14 @@ class Standings:
             rows[candidate] = RankedCode(
                 name=candidate.name,
                 code=candidate.code,
-                noise=estimate.memory.noise,
+                noise=estimate.experiment.noise,
                 check_weight=candidate.check_weight,
                 rate=estimate.rate,
                 interval=estimate.interval,
                 places=(1 + bisect.bisect_left(highs, low), bisect.bisect_right(lows, high)),
                 method=estimate.method,
                 shots=estimate.shots,
-                missed_share=estimate.missed / estimate.rate if estimate.rate else 0.0,
+                missed_share=estimate.missed_share,
                 dropped=self._estimates[candidate] in self._dropped,
                 named=candidate.named,
                 fresh=candidate in self._fresh,

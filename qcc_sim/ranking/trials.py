@@ -11,13 +11,15 @@ from qcc_sim.decoders.maximum_likelihood import (
     method_for,
     search_settings,
 )
+from qcc_sim.experiment import Experiment, stream_of
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.fault_sources import Source, fault_sources
 from qcc_sim.memory.shot_batch import Shots
-from qcc_sim.noise.randomness import random_state, successes
+from qcc_sim.model.stream import Batch
+from qcc_sim.noise.randomness import random_state, successes, uniforms
 from qcc_sim.ranking.journal import Journal
 from qcc_sim.rates.exact import exact_failure_rate
-from qcc_sim.rates.judging import Judge
+from qcc_sim.rates.judging import AnyJudge, Judge, judge_for
 from qcc_sim.rates.strata import Strata
 
 _SECONDS_IN_A_SLICE = 1.0
@@ -28,8 +30,11 @@ _LISTED_FOR_A_SHOT = 4  # An exact answer is worth this many listed shots for ea
 class Trials:
     """Shots of one experiment, decoded by `ml`. Those of two `series` are independent."""
 
-    def __init__(self, memory: Memory, journal: Journal, effort: float, series: int) -> None:
-        self._memory, self._journal, self._effort, self._series = memory, journal, effort, series
+    def __init__(
+        self, experiment: Experiment, journal: Journal, effort: float, series: int
+    ) -> None:
+        self._experiment, self._journal = experiment, journal
+        self._effort, self._series = effort, series
         self._slice = _SMALLEST_SLICE
 
     def release(self) -> None:
@@ -43,6 +48,9 @@ class Trials:
 
     @property
     def mean_events(self) -> float:
+        """Infinite for a circuit, whose shots Stim draws and cannot sort by their events."""
+        if not isinstance(self._experiment, Memory):
+            return math.inf
         return sum(source.trials * source.p for source in self._sources)
 
     def exact_rate(self) -> float:
@@ -88,12 +96,17 @@ class Trials:
         )
         return failing, missed
 
+    @property
+    def _memory(self) -> Memory:
+        assert isinstance(self._experiment, Memory)
+        return self._experiment
+
     def _key(self, *piece: object) -> list[object]:
-        return [self._memory.digest, search_settings(self._effort), *piece]
+        return [self._experiment.digest, search_settings(self._effort), *piece]
 
     @cached_property
     def _state(self) -> np.ndarray:
-        stream = int(self._memory.digest[:16], 16), *[self._series] * bool(self._series)
+        stream = int(self._experiment.digest[:16], 16), *[self._series] * bool(self._series)
         return random_state(self._journal.seed, *stream)
 
     @cached_property
@@ -101,7 +114,9 @@ class Trials:
         return fault_sources(self._memory)
 
     @cached_property
-    def _judge(self) -> Judge:
+    def _judge(self) -> AnyJudge:
+        if not isinstance(self._experiment, Memory):
+            return judge_for(self._experiment, "ml", self._effort)
         memory = self._memory
         search = method_for(memory, degenerate=True) != "one burst"  # A large table takes minutes.
         decoder = MaximumLikelihoodDecoder(
@@ -109,7 +124,10 @@ class Trials:
         )
         return Judge(memory, decoder)
 
-    def _draw(self, events: int | None, count: int) -> Shots:
+    def _draw(self, events: int | None, count: int) -> Batch:
+        if not isinstance(self._experiment, Memory):
+            seed = int(uniforms(self._state, 1)[0] * 2**53)
+            return _joined(list(stream_of(self._experiment, seed).shots(0, count)))
         if events is not None:
             return self.by_events.sample(events, count, self._state)
         fired = [(s, successes(self._state, count * s.trials, s.p)) for s in self._sources]
@@ -128,3 +146,12 @@ class Trials:
                 shots = Shots(len(errors), np.arange(len(errors)), errors, detectors)
                 missed += weights[rows][decoder.missed(self._memory, shots, rows)].sum()
         return float(failing / total), float(missed / total)
+
+
+def _joined(batches: list[Batch]) -> Batch:
+    starts = np.cumsum([0, *(batch.count for batch in batches)])
+    parts = [
+        (b.indices + at, b.errors, b.detectors) for b, at in zip(batches, starts, strict=False)
+    ]
+    indices, errors, detectors = map(np.concatenate, zip(*parts, strict=True))
+    return Batch(int(starts[-1]), indices, errors, detectors)

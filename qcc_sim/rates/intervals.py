@@ -84,9 +84,9 @@ def stratified_interval(
     return _checked(max(rate - math.hypot(*below), 0.0), rate, min(rate + math.hypot(*above), 1.0))
 
 
-def format_interval(interval: Interval) -> str:
+def format_interval(interval: Interval, digits: int = 4) -> str:
     low, high = interval
-    return f"[{low:.4g}, {high:.4g}]"
+    return f"[{low:.{digits}g}, {high:.{digits}g}]"
 
 
 def _checked(low: float, estimate: float, high: float) -> Interval:

@@ -200,7 +200,7 @@ def test_the_command_prints_the_ranking_and_draws_it(cli, small):
     assert cli(*words, "--seed", 1, "--plot", "ranking.svg").stdout == f"{small}\n"
     assert "<svg" in Path("ranking.svg").read_text()
     assert cli(*words, "--plot", "ranking.svg").exit_code == 2
-    entries = json.loads(cli(*words, "--json").stdout)["entries"]
+    entries = json.loads(cli(*words, "--seed", 1, "--json").stdout)["entries"]
     assert [(e["name"], e["rate"]) for e in entries] == [(e.name, e.rate) for e in small]
 
 

@@ -18,7 +18,7 @@ def command(
     ] = "fast",
     as_json: Json = False,
 ) -> None:
-    """Show a code's distance, check weight and burst limit.
+    """Show a code's distance, check weight and limits.
 
     \b
     Example:

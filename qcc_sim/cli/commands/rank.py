@@ -36,6 +36,9 @@ def command(
         ),
     ] = None,
     noise: NoiseFlags,
+    best_orders: Annotated[
+        bool, typer.Option("--best-orders", help="Search for a better order of each code's qubits.")
+    ] = False,
     by: Annotated[str, typer.Option(help="Order by the rate per block, or per qubit.")] = "block",
     top: Annotated[int, typer.Option(help="How many places to race for.")] = 5,
     precision: Annotated[float, typer.Option(help="Half-width of their intervals / rate.")] = 0.1,
@@ -80,6 +83,7 @@ def command(
             family=",".join(family or ["all"]),
             codes=codes or (),
             rounds=rounds,
+            best_orders=best_orders,
             by=by,
             top=top,
             precision=precision,

@@ -14,7 +14,10 @@ def command(
     code: Annotated[str, typer.Argument(metavar="CODE", help="rs:M:K or rs:M:K:BASIS.")],
     as_json: Json = False,
 ) -> None:
-    """Find the best order of a Reed-Solomon code's basis.
+    """Order only a Reed-Solomon basis. `order` does this too.
+
+    It keeps the bits of each symbol together, and its answer is exact. `order` takes any code,
+    starts from this answer, and may then move every qubit.
 
     \b
     Example:

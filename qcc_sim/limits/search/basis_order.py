@@ -36,7 +36,8 @@ def best_basis_order(
     given = code.construction
     if not isinstance(given, ReedSolomon):
         raise ArgumentError(
-            f"{code.name} has no basis to reorder. Give a Reed-Solomon code, such as rs:5:23."
+            f"{code.name} has no basis to reorder. Give a Reed-Solomon code, such as rs:5:23. "
+            "`qcc-sim order` and best_order order the qubits of any code."
         )
     field = gf2m.field(given.m)
     orders = np.array(list(itertools.permutations(given.basis)))
