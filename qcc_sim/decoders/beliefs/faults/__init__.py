@@ -1,0 +1,1 @@
+"""Relayed belief propagation over any model of independent faults and bursts."""
