@@ -95,8 +95,8 @@ class _Decoder(sinter.Decoder):  # type: ignore[misc]
         announce_note(decoder := decoder_for(memory, self.name, self.effort))
         if isinstance(memory, Memory) and search_effort(memory, self.name, self.effort):
             logging.getLogger("qcc_sim").warning(
-                f"qcc-{self.name} gave other answers here in qcc_sim 1.0, and sinter cannot tell. "
-                "Do not resume from counts of that release."
+                f"qcc-{self.name} may have given other answers here before qcc_sim 1.2, and sinter "
+                "cannot tell. Do not resume from counts of those releases."
             )
         # sinter times the decoding, so the kernels are compiled before it.
         decoder.decode_batch(np.eye(2, byte_count(memory.detector_count), dtype=np.uint8))

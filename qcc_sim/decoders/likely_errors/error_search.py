@@ -5,13 +5,14 @@ the screen kept, and a shot stops once the legs so far would have found any erro
 likely as its best. How likely that is, a pilot of known errors shows. So the rule assumes nothing
 about the code.
 
-Scattered hits on a large code fit in no few windows. If its checks are light, belief propagation
-comes first, and a short tour takes only the shots that it leaves undecided.
+Scattered hits on a large code fit in no few windows. If its checks are light, the tour is short,
+each leg follows a stage of belief propagation, and a shot also stops once those answers agree.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -21,13 +22,12 @@ from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Bits, Bytes, Floats, Words
 from qcc_sim.algebra.repeated_rows import once_for_repeats
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
 from qcc_sim.decoders.beliefs.errors.graph import is_sparse
 from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
 from qcc_sim.decoders.likely_errors.choosing import TIE, Found, choose
 from qcc_sim.decoders.likely_errors.coordinates import to_planes
 from qcc_sim.decoders.likely_errors.matching import Matcher, needs_matching
-from qcc_sim.decoders.likely_errors.polling import Poll
+from qcc_sim.decoders.likely_errors.polling import Poll, Votes
 from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score
 from qcc_sim.decoders.likely_errors.screening import score_counts
 from qcc_sim.decoders.likely_errors.tour import plan_tour
@@ -48,8 +48,6 @@ _FEWEST_PILOTS = 128
 # The errors weighed after a leg. Runs of one Pauli get more, as the score cannot see them well.
 _KEPT, _KEPT_WITH_RUNS, _MOST_KEPT = 8, 32, 256
 _KEPT_AT_ONCE = 2**19
-_SHARE_AFTER_BELIEFS = 1 / 32
-_PILOTS_OF_BELIEFS = 1024
 
 
 class ErrorSearch:
@@ -74,11 +72,11 @@ class ErrorSearch:
         kept = min(round(usual * max(effort, 1)), _MOST_KEPT)
         self._poll, self._block = None, _KEPT_AT_ONCE // kept
         visits, light = _visits(code, effort), tuple[int, ...]()
-        if prior.parts and is_sparse(code):
-            beliefs = Beliefs(code, prior.parts)
-            self._poll = Poll(beliefs, self.costs, self._class_of, effort)
-            self._block = _KEPT_AT_ONCE // max(kept, self._poll.attempts)
-            visits, light = int(visits * _SHARE_AFTER_BELIEFS), beliefs.checks
+        if prior.noise and is_sparse(code):
+            self._poll = poll = Poll(code, prior.noise, prior, effort)
+            self._block = _KEPT_AT_ONCE // max(kept, poll.attempts)
+            # Then a leg takes about as long as the attempts before it, or less.
+            visits, light = min(visits, 2 * (code.n - code.k) * poll.attempts), poll.beliefs.checks
         tours = []
         for coordinates in prior.coordinates:
             counts = score_counts(to_planes(pilots, coordinates))
@@ -89,10 +87,10 @@ class ErrorSearch:
             tours.append(
                 [Leg(coordinates, score, steps, tour.detours, kept) for steps in tour.legs]
             )
-        self._legs = [leg for legs in zip(*tours, strict=True) for leg in legs]
-        if prior.parts and needs_matching(code):
-            matcher = Matcher(code, pauli_rates(prior.parts, code.n))
-            self._legs.insert(1, replace(self._legs[0], matcher=matcher))
+        self._stages = [list(legs) for legs in zip(*tours, strict=True)]
+        if prior.noise and needs_matching(code):
+            matcher = Matcher(code, pauli_rates(prior.noise.parts, code.n))
+            self._stages[0].append(replace(tours[0][0], matcher=matcher))
 
         caution = _CAUTION + _CAUTION_PER_LOG_EFFORT * math.log(effort)
         syndromes = LinearMap(code.syndrome_columns, bits=code.n - code.k)(pilots)
@@ -132,19 +130,27 @@ class ErrorSearch:
         least = self.costs(trapped)
         shots = np.flatnonzero(~(least < self._settled[0]))
         found = [Found(shots, trapped[shots], least[shots])]
-        walkers = Walkers(trapped, self._baseline, self.costs)
-        if self._poll:
-            found[0], shots = self._poll(found[0], self._settled[1])
-            np.minimum.at(least, found[0].shots, found[0].costs)
-            contenders = self._poll.contenders(found[0], least)
-            found.append(walkers.around(self._legs[0], contenders, least))
-            np.minimum.at(least, found[-1].shots, found[-1].costs)
-        for leg, settled in zip(self._legs, self._settled[1:], strict=True):
-            if not len(shots):
-                break
-            found.append(walkers.walk(leg, shots, least))
-            np.minimum.at(least, found[-1].shots, found[-1].costs)
-            shots = shots[~(least[shots] < settled)]
+        walkers, settled = Walkers(trapped, self._baseline, self.costs), iter(self._settled[1:])
+        votes = self._poll and Votes(self._poll, self._class_of, trapped, least)
+
+        def keep(new: Found) -> Found:
+            found.append(new)
+            np.minimum.at(least, new.shots, new.costs)
+            return new
+
+        polls = self._poll.stages if self._poll else []
+        for seeds, legs in zip_longest(polls, self._stages):
+            if votes and len(shots) and seeds is not None:
+                keep(votes.take(shots, seeds))
+                shots = votes.undecided(shots)
+            for leg in legs or ():
+                if len(shots):
+                    walked, bar = keep(walkers.walk(leg, shots, least)), next(settled)
+                    shots = shots[~(least[shots] < bar)]
+                    if votes:
+                        votes.heed(walked)
+        if votes:
+            keep(walkers.around(self._stages[0][0], votes.contenders(stacked(found)), least))
         joined = stacked(found)
         return rows_of(joined, np.argsort(joined.shots, kind="stable")), least
 
@@ -161,12 +167,8 @@ class ErrorSearch:
             return float(costs[missing].min(initial=costs.max(initial=0)))
 
         yield tick_off(Found(np.arange(len(pilots)), trapped, least.copy()))
-        if self._poll:  # From its first attempt on, the votes decide.
-            first = self._poll.first_attempt(trapped[:_PILOTS_OF_BELIEFS])
-            yield from [tick_off(first)] * len(self._legs)
-            return
         walkers = Walkers(trapped, self._baseline, self.costs)
-        for leg in self._legs:
+        for leg in chain(*self._stages):
             # Only the likeliest matter. One that skips a leg can only make the rule more careful.
             count = max(_PILOT_STEPS_IN_A_LEG // max(leg.steps.words.size, 1), _FEWEST_PILOTS)
             yield tick_off(walkers.walk(leg, np.flatnonzero(missing)[:count], least))

@@ -1,23 +1,28 @@
 """Asking belief propagation again and again, until its answers agree.
 
 Each attempt is a vote for the logical class of the error that it finds. A shot is *decided* once
-the class of its likeliest error leads all the others together by enough votes.
+the class of its likeliest error leads all the others together by enough votes. Failures crowd
+among the channel's rarest shots, on which time is cheap, so the rarer a shot the more it needs.
 """
 
 import math
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
-from qcc_sim.algebra.columns import rows_of, stacked
+from qcc_sim.algebra.columns import rows_of
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Floats, Integers, Words
+from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
 from qcc_sim.decoders.likely_errors.choosing import TIE, Found
+from qcc_sim.decoders.likely_errors.prior import Prior
+from qcc_sim.noise.channel import Channel
 
 _ATTEMPTS, _FEWEST_ATTEMPTS, _MOST_WORK = 64, 4, 2**18
-_LEAD = 4
+# The lead that the commonest shot needs. A shot among the rarest 1/r needs sqrt(r) times that.
+_LEAD = 2
+_USUAL_SHOTS = 1024
 # An answer that takes no more sweeps than this is hardly ever bettered, and has two votes.
 _PROMPT = 2
 # A class whose best error is this many nats behind may still be the heavier.
@@ -25,67 +30,66 @@ _RIVALRY = 9
 
 
 class Poll:
-    """Attempts in stages that double in size. The effort sets their number, and the lead needed."""
+    """The rules. `stages` double in size, and hold the seeds of their attempts."""
 
-    def __init__(
-        self, beliefs: Beliefs, costs: Callable[[Words], Floats], class_of: LinearMap, effort: float
-    ) -> None:
-        self._beliefs, self._costs, self._class_of = beliefs, costs, class_of
-        usual = min(max(_MOST_WORK // beliefs.work, _FEWEST_ATTEMPTS), _ATTEMPTS)
+    def __init__(self, code: StabilizerCode, noise: Channel, prior: Prior, effort: float) -> None:
+        self.beliefs, self._costs = Beliefs(code, noise.parts), prior.costs
+        usual = min(max(_MOST_WORK // self.beliefs.work, _FEWEST_ATTEMPTS), _ATTEMPTS)
         self.attempts = math.ceil(effort * usual)
+        ends = [1 << power for power in range((self.attempts - 1).bit_length())]
+        self.stages = [np.arange(*span) for span in pairwise([0, *ends, self.attempts])]
         self._lead = _LEAD * math.sqrt(effort)
-        ends = [
-            0,
-            *(1 << power for power in range((self.attempts - 1).bit_length())),
-            self.attempts,
-        ]
-        self._stages = [np.arange(start, stop) for start, stop in pairwise(ends)]
+        count = min(_USUAL_SHOTS, len(prior.pilots))
+        shots = noise.sample_errors(code.n, count, np.random.default_rng(0))
+        self._usual_costs = np.sort(prior.costs(shots))
 
-    def __call__(self, starts: Found, settled: float) -> tuple[Found, Integers]:
-        """Return the errors found, and the shots left undecided.
+    def lead_needed(self, costs: Floats) -> Floats:
+        count = len(self._usual_costs)
+        as_rare = count - np.searchsorted(self._usual_costs, costs - TIE)
+        return np.where(as_rare, self._lead * np.sqrt(count / np.maximum(as_rare, 1)), np.inf)
 
-        `starts` has one error for each shot. An error that costs less than `settled` decides.
-        """
-        count = len(starts.shots)
-        found = [starts._replace(shots=np.arange(count))]
-        least, leaders = starts.costs.copy(), self._class_of(starts.errors).ravel()
-        ballots: list[tuple[Integers, Words, Integers]] = []
-        undecided = np.arange(count)
-        for seeds in self._stages:
-            if not len(undecided):
-                break
-            new, votes = self._ask(starts.errors, undecided, seeds)
-            classes = self._class_of(new.errors).ravel()
-            ballots.append((new.shots, classes, votes))
-            costs = new.costs.round(6).reshape(len(undecided), -1)
-            best = costs.argmin(axis=1) + np.arange(0, costs.size, len(seeds))
-            best = best[new.costs[best] < least[undecided] - TIE]
-            least[new.shots[best]], leaders[new.shots[best]] = new.costs[best], classes[best]
-            found.append(rows_of(new, new.costs < least[new.shots] + _RIVALRY))
-            leads = sum(
-                np.bincount(shots, np.where(chosen == leaders[shots], votes, -votes), count)
-                for shots, chosen, votes in ballots
-            )
-            undecided = undecided[
-                ~((leads >= self._lead) & (least < np.inf) | (least < settled))[undecided]
-            ]
-        joined = stacked(found)
-        return joined._replace(shots=starts.shots[joined.shots]), starts.shots[undecided]
+    def ask(self, errors: Words, shots: Integers, seeds: Integers) -> tuple[Found, Integers]:
+        """Return an error for each shot and seed, and its votes."""
+        asked = np.repeat(shots, len(seeds))
+        answers, sweeps = self.beliefs(errors[asked], np.tile(seeds, len(shots)))
+        return Found(asked, answers, self._costs(answers)), 1 + ((sweeps > 0) & (sweeps <= _PROMPT))
 
-    def first_attempt(self, errors: Words) -> Found:
-        return self._ask(errors, np.arange(len(errors)), self._stages[0])[0]
 
-    def contenders(self, found: Found, least: Floats) -> Found:
+class Votes:
+    """The votes cast so far on a block of shots, and the class that leads each."""
+
+    def __init__(self, poll: Poll, class_of: LinearMap, trapped: Words, costs: Floats) -> None:
+        self._poll, self._class_of, self._trapped = poll, class_of, trapped
+        self._leaders, self._least = class_of(trapped).ravel(), costs.copy()
+        self._ballots: list[tuple[Integers, Words, Integers]] = []
+
+    def take(self, shots: Integers, seeds: Integers) -> Found:
+        """Make some attempts at each shot, and return the errors that may matter."""
+        found, votes = self._poll.ask(self._trapped, shots, seeds)
+        self._ballots.append((found.shots, self._class_of(found.errors).ravel(), votes))
+        self.heed(found)
+        return rows_of(found, found.costs < self._least[found.shots] + _RIVALRY)
+
+    def heed(self, found: Found) -> None:
+        """Give the lead to any error that is the likeliest of its shot so far."""
+        better = rows_of(found, found.costs < self._least[found.shots] - TIE)
+        np.minimum.at(self._least, better.shots, better.costs)
+        best = rows_of(better, better.costs < self._least[better.shots] + TIE)
+        shots, first = np.unique(best.shots, return_index=True)
+        self._leaders[shots] = self._class_of(best.errors[first]).ravel()
+
+    def undecided(self, shots: Integers) -> Integers:
+        leads = np.zeros(len(self._least))
+        for asked, classes, votes in self._ballots:
+            signed = np.where(classes == self._leaders[asked], votes, -votes)
+            leads += np.bincount(asked, signed, len(leads))
+        return shots[leads[shots] < self._poll.lead_needed(self._least[shots])]
+
+    def contenders(self, found: Found) -> Found:
         """Return the likeliest error of each class that may win its shot."""
-        found = rows_of(found, found.costs < least[found.shots] + _RIVALRY)
+        found = rows_of(found, found.costs < self._least[found.shots] + _RIVALRY)
         classes = self._class_of(found.errors).ravel()
         order = np.lexsort((found.costs.round(6), classes, found.shots))
         shots, classes, first = found.shots[order], classes[order], np.ones(len(order), np.bool_)
         first[1:] = (shots[1:] != shots[:-1]) | (classes[1:] != classes[:-1])
         return rows_of(found, order[first])
-
-    def _ask(self, errors: Words, shots: Integers, seeds: Integers) -> tuple[Found, Integers]:
-        asked = np.repeat(shots, len(seeds))
-        answers, sweeps = self._beliefs(errors[asked], np.tile(seeds, len(shots)))
-        votes = 1 + ((sweeps > 0) & (sweeps <= _PROMPT))
-        return Found(asked, answers, self._costs(answers)), votes

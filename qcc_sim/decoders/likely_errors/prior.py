@@ -1,7 +1,7 @@
 """What the search knows of a channel, and the cheap score that it fits to that."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -28,19 +28,19 @@ _NATS_OF_INTEREST = 5
 class Prior(NamedTuple):
     """The cost of any errors, a fixed sample of them from light to heavy, and where to look.
 
-    `parts` are the channel's, for matching and belief propagation. Without them neither runs.
+    Matching and belief propagation run only if the `noise` behind the costs is given.
     """
 
     costs: Callable[[Words], Floats]
     pilots: Words
     coordinates: list[Coordinates]
-    parts: Sequence[BasicChannel] = ()
+    noise: Channel | None = None
 
 
 def prior_of(noise: Channel, n: int) -> Prior:
     costs = ErrorCosts(noise.parts, n)
     pilots = _pilots(noise, n)[: max(_MOST_WORK // costs.work, _FEWEST_ERRORS)]
-    return Prior(costs, pilots, coordinates_for(noise, n), noise.parts)
+    return Prior(costs, pilots, coordinates_for(noise, n), noise)
 
 
 def _pilots(noise: Channel, n: int) -> Words:
