@@ -15,6 +15,7 @@ from .codes.interleaving import interleave as interleave
 from .codes.notation import load_code as load_code
 from .codes.permuting import permute as permute
 from .codes.reed_solomon import reed_solomon_code as reed_solomon_code
+from .decoders.circuit_decoder import CircuitDecoder as CircuitDecoder
 from .decoders.decoder import Decoder as Decoder
 from .decoders.maximum_likelihood import MaximumLikelihoodDecoder as MaximumLikelihoodDecoder
 from .decoders.trapping.clock_by_clock import clocked_trapping as clocked_trapping

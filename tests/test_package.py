@@ -15,6 +15,7 @@ from qcc_sim.cli.app import COMMANDS
 # Names are only ever added to this list.
 PUBLIC = """
     ArgumentError BackendError BurstCounts BurstFit BurstLimit CatalogEntry Channel CodeError
+    CircuitDecoder
     CodeList Decoder Depolarizing Difference Distance Encoder FormatError FoundCode GilbertElliott
     HardwareCircuit HardwareResult HardwareSweep IndependentBursts MarkovDepolarizing
     MaximumLikelihoodDecoder MissingExtraError MultiRoundDecoder OutputError QccError RankedCode

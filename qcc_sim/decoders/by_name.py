@@ -8,6 +8,7 @@ from qcc_sim.arguments import checked_effort, choice, quoted
 from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.decoders.corrections_as_flips import as_flips, nearest_memory
 from qcc_sim.decoders.decoder import Decoder, PauliDecoder
+from qcc_sim.decoders.likely_flips import LikelyFlips
 from qcc_sim.decoders.maximum_likelihood import MaximumLikelihoodDecoder, method_for
 from qcc_sim.decoders.outside.adapters import FlipDecoder, OwnDecoder, name_of
 from qcc_sim.decoders.outside.from_sinter import flip_decoder
@@ -23,6 +24,7 @@ from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.rounds import RoundsLike
+from qcc_sim.noise.shaped import ShapedChannel
 from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 OUR_DECODERS = ("trapping", "trapping-separate", "ml", "ml-nondegenerate")
@@ -182,6 +184,9 @@ def _pauli_decoder(memory: Memory, decoder: DecoderLike, effort: float) -> Pauli
 
 
 def _circuit_decoder(experiment: CircuitExperiment, name: str, effort: float) -> FlipDecoder:
+    if not any(isinstance(part, ShapedChannel) for part in experiment.noise.parts):
+        search = LikelyFlips.of(experiment, degenerate=name == "ml", effort=effort)
+        return FlipDecoder(experiment, name, search.decode_batch, search.note)
     rival = default_rivals(experiment)[-1]
     note = f"{rival} on the channel's mean rates"
     return FlipDecoder(experiment, name, decoder_for(experiment, rival).decode_batch, note)

@@ -105,17 +105,11 @@ class PauliDecoder(ABC):
     def _in_blocks(
         self, syndromes: ArrayLike, finish: Callable[[Words], Words], bits: int
     ) -> Bytes:
-        rows, width = np.asarray(syndromes), packing.byte_count(self.detector_count)
-        if rows.dtype != np.uint8 or rows.ndim != 2 or rows.shape[1] != width:
-            raise ArgumentError(
-                f"Syndromes of {self.detector_count} bits must be bit-packed, as uint8 of shape "
-                f"(shots, {width}), not {rows.dtype} of shape {rows.shape}. Sample with "
-                "bit_packed=True, or use np.packbits(rows, axis=1, bitorder='little')."
-            )
+        rows = checked_rows(syndromes, self.detector_count)
         if self._seem_reversed(rows[:_ROWS_SEEN]):
             bit_order.warn_of_bit_order("The syndromes", stacklevel=3)
         answers = np.empty((len(rows), packing.byte_count(bits)), np.uint8)
-        size = max(_BYTES_IN_A_BLOCK // width, 256)
+        size = max(_BYTES_IN_A_BLOCK // rows.shape[1], 256)
         for start in range(0, len(rows), size):
             words = finish(self.correct_words(rows[start : start + size]))
             answers[start : start + size] = words.view(np.uint8)[:, : answers.shape[1]]
@@ -138,6 +132,17 @@ class PauliDecoder(ABC):
     def _weights(self, rows: Bytes) -> packing.Integers:
         syndromes = packing.pack(packing.unpack(rows, self.detector_count))
         return np.array([gf4.weight(c) for c in packing.to_ints(self.correct_words(syndromes))])
+
+
+def checked_rows(syndromes: ArrayLike, detector_count: int) -> Bytes:
+    rows, width = np.asarray(syndromes), packing.byte_count(detector_count)
+    if rows.dtype != np.uint8 or rows.ndim != 2 or rows.shape[1] != width:
+        raise ArgumentError(
+            f"Syndromes of {detector_count} bits must be bit-packed, as uint8 of shape "
+            f"(shots, {width}), not {rows.dtype} of shape {rows.shape}. Sample with "
+            "bit_packed=True, or use np.packbits(rows, axis=1, bitorder='little')."
+        )
+    return rows
 
 
 def checked_syndrome(syndrome: ArrayLike, detector_count: int) -> packing.Bits:

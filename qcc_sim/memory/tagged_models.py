@@ -23,6 +23,10 @@ _TOLERANCE = 1e-3
 Symptom = frozenset[int]  # Detector i is i, and observable j is ~j.
 
 
+def is_tagged(instructions: Iterable[Any]) -> bool:
+    return any(getattr(item, "tag", "").startswith(TAG_PREFIX) for item in instructions)
+
+
 def tagged_memory(instructions: Iterable[Any]) -> tuple[StabilizerCode, Channel, Rounds | None]:
     """Return the code, noise and rounds that the tag in a circuit or an error model records."""
     for instruction in instructions:

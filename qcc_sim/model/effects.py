@@ -45,6 +45,12 @@ class Rows(NamedTuple):
     def row(self, index: int) -> Integers:
         return self.targets[self.starts[index] : self.starts[index + 1]]
 
+    def chosen(self, rows: Integers) -> "Rows":
+        """Return some of the rows, in the order given."""
+        starts = starts_of(sizes := self.sizes[rows])
+        entries = np.repeat(self.starts[rows] - starts[:-1], sizes) + np.arange(starts[-1])
+        return Rows(starts, self.targets[entries])
+
     def matrix(self, width: int) -> Any:
         """Return the rows as a `scipy.sparse.csr_array` of zeros and ones."""
         from scipy.sparse import csr_array

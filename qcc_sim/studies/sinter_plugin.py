@@ -16,12 +16,20 @@ import stim
 from qcc_sim.algebra.packing import Bytes, byte_count
 from qcc_sim.arguments import checked_effort, choice
 from qcc_sim.codes.notation import CodeLike
-from qcc_sim.decoders.by_name import OUR_DECODERS, announce_note, decoder_for, search_effort
+from qcc_sim.decoders.by_name import (
+    OUR_DECODERS,
+    AnyDecoder,
+    announce_note,
+    decoder_for,
+    search_effort,
+)
+from qcc_sim.decoders.likely_flips import LikelyFlips
 from qcc_sim.errors import ArgumentError
 from qcc_sim.experiment import code_experiment, tagged_text
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.stim_circuit import placeholder_text
-from qcc_sim.memory.tagged_models import describes, tagged_memory
+from qcc_sim.memory.tagged_models import describes, is_tagged, tagged_memory
+from qcc_sim.model.error_model import ErrorModel
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
 from qcc_sim.own_circuits.placement import is_circuit
@@ -33,7 +41,8 @@ from qcc_sim.studies.worker import Job
 def sinter_decoders(*, effort: float = 1) -> dict[str, Any]:
     """Return the `custom_decoders` for sinter.
 
-    "qcc-trapping", "qcc-ml" and so on decode Stim's samples of a `memory_circuit`.
+    "qcc-trapping", "qcc-ml" and so on decode Stim's samples of a `memory_circuit`. "qcc-ml" also
+    takes any other circuit, of which it then knows the error model.
     "qcc-sampler-trapping" and so on also draw the shots, for the circuit of a `sinter_task`.
     Another `effort` than 1 shows in the names, as in "qcc-ml-effort-4", since sinter tells its
     counts apart by name.
@@ -78,6 +87,16 @@ class _Decoder(sinter.Decoder):  # type: ignore[misc]
     effort: float
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "_CompiledDecoder":
+        if self.name.startswith("ml") and not is_tagged(dem):
+            options: dict[str, Any] = {"degenerate": self.name == "ml", "effort": self.effort}
+            decoder: Any = LikelyFlips(ErrorModel(dem), dem, **options)
+        else:
+            decoder = self._by_the_tag(dem)
+        # sinter times the decoding, so the kernels are compiled before it.
+        decoder.decode_batch(np.eye(2, byte_count(dem.num_detectors), dtype=np.uint8))
+        return _CompiledDecoder(decoder)
+
+    def _by_the_tag(self, dem: stim.DetectorErrorModel) -> AnyDecoder:
         memory = code_experiment(*tagged_memory(dem))
         sizes = memory.detector_count, memory.observable_count
         if (dem.num_detectors, dem.num_observables) != sizes:
@@ -98,9 +117,7 @@ class _Decoder(sinter.Decoder):  # type: ignore[misc]
                 f"qcc-{self.name} may have given other answers here before qcc_sim 1.2, and sinter "
                 "cannot tell. Do not resume from counts of those releases."
             )
-        # sinter times the decoding, so the kernels are compiled before it.
-        decoder.decode_batch(np.eye(2, byte_count(memory.detector_count), dtype=np.uint8))
-        return _CompiledDecoder(decoder)
+        return decoder
 
 
 @dataclass(frozen=True)

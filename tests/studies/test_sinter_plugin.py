@@ -61,7 +61,7 @@ def test_a_circuit_of_the_wrong_kind_is_refused():
     with pytest.raises(qcc.ArgumentError, match="use qcc-sampler-ml"):
         decoders["qcc-ml"].compile_decoder_for_dem(dem=placeholder)
     with pytest.raises(qcc.ArgumentError, match="no qcc_sim tag"):
-        decoders["qcc-ml"].compile_decoder_for_dem(dem=placeholder.without_tags())
+        decoders["qcc-trapping"].compile_decoder_for_dem(dem=placeholder.without_tags())
 
 
 TAGGED = (Path(__file__).parent / "tagged-1.0.0.stim").read_text()

@@ -27,3 +27,16 @@ def read_blocks(detectors: Words, shots: Integers, blocks: Integers, checks: int
         position = blocks[row] * checks + 64 * word
         rows[row, word] = read_field(detectors, shots[row], position, checks - 64 * word)
     return rows
+
+
+def flip_blocks(
+    detectors: Words, shots: Integers, blocks: Integers, rows: Words, checks: int
+) -> None:
+    """XOR each row into its block."""
+    owners, words = np.nonzero(rows)
+    first, shifts = np.divmod(blocks[owners] * checks + 64 * words, 64)
+    bits, shifts = rows[owners, words], shifts.astype(np.uint64)
+    np.bitwise_xor.at(detectors, (shots[owners], first), bits << shifts)
+    spilled = bits >> np.uint64(1) >> np.uint64(63) - shifts
+    some = spilled != 0
+    np.bitwise_xor.at(detectors, (shots[owners][some], first[some] + 1), spilled[some])

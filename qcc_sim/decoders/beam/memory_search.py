@@ -114,7 +114,9 @@ class MemorySearch:
         history, least = self._search(detectors)
         corrections = history.corrections(len(detectors))
         if self._second_opinion:
-            self._second_opinion.revise(detectors, history, corrections, least)
+            self._second_opinion.revise(
+                detectors, history, corrections, least, np.arange(len(least))
+            )
         return corrections, least
 
     @cached_property

@@ -8,7 +8,8 @@ import numpy as np
 
 from qcc_sim.algebra.columns import rows_of, stacked
 from qcc_sim.algebra.linear_map import LinearMap
-from qcc_sim.algebra.packing import Floats, Integers, Words
+from qcc_sim.algebra.packing import Bits, Floats, Integers, Words
+from qcc_sim.decoders.beam.blocks import flip_blocks
 from qcc_sim.decoders.beam.kernel.block_by_block import likeliest_histories
 from qcc_sim.decoders.beam.kernel.states import UNEXPLAINED
 from qcc_sim.decoders.beam.kernel.trail import BLOCK, KIND, TRAIL_WORDS
@@ -69,6 +70,10 @@ class BeamSearch(ABC):
     def settle(self, rests: History) -> tuple[Words, Floats]:
         """Return errors and costs for the detectors on which the beam gave up."""
 
+    def final(self, history: History, proposed: Proposed) -> Bits:
+        """Tell which events no proposal can change, so that the second run can do without them."""
+        return np.zeros(len(history.shots), np.bool_)
+
     def __call__(self, detectors: Words) -> tuple[History, Floats]:
         """Return the histories, in order of shots, and each shot's least cost in any class."""
         table = self.model.table
@@ -86,8 +91,13 @@ class BeamSearch(ABC):
         proposals = Proposals(places[order], effects, events.costs, events.bursts)
         # An error that is left unexplained must not outbid the same error, spelled out.
         model = self.model._replace(unexplained=self.model.unexplained + _SECOND_THOUGHTS)
-        again, least[shots] = self._run(model, detectors[shots], proposals)
-        others = rows_of(history, ~np.isin(history.shots, shots))
+        is_final, rerun = self.final(history, proposed), np.isin(history.shots, shots)
+        final = rows_of(history, is_final & rerun)
+        final = final._replace(shots=np.searchsorted(shots, final.shots))
+        left = detectors[shots] ^ self._detectors_of(final, detectors[shots].shape)
+        again, least[shots] = self._run(model, left, proposals)
+        least[shots] += np.bincount(final.shots, final.costs, len(shots))
+        others = rows_of(history, is_final | ~rerun)
         history = stacked([others, again._replace(shots=shots[again.shots])])
         return rows_of(history, np.argsort(history.shots, kind="stable")), least
 
@@ -99,6 +109,13 @@ class BeamSearch(ABC):
         np.bitwise_xor.at(now, groups, history.now)
         costs = np.bincount(groups, history.costs, len(places)).astype(float)
         return places // count, places % count, now, costs
+
+    def _detectors_of(self, history: History, shape: tuple[int, ...]) -> Words:
+        rows = np.zeros(shape, np.uint64)
+        if len(history.shots):
+            flip_blocks(rows, history.shots, history.blocks, history.now, self.model.checks)
+            flip_blocks(rows, history.shots, history.blocks + 1, history.later, self.model.checks)
+        return rows
 
     def _run(self, model: Model, detectors: Words, proposals: Proposals) -> tuple[History, Floats]:
         ends, rows, costs, least = likeliest_histories(model, self.beam, detectors, proposals)

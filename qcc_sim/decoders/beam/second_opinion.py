@@ -13,7 +13,7 @@ import numpy as np
 
 from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.linear_map import LinearMap
-from qcc_sim.algebra.packing import Floats, Words
+from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.decoders.beam.listing import Listing
 from qcc_sim.decoders.beam.search import History
 from qcc_sim.decoders.matching.windows import WindowedMatcher
@@ -47,12 +47,14 @@ class SecondOpinion:
         self._lead = _SUMMING_GAIN * degenerate
         self._flips = LinearMap(columns, bits=matcher.observables)
 
-    def revise(self, detectors: Words, history: History, corrections: Words, least: Floats) -> None:
-        """Change the corrections, and the least costs, in place."""
+    def revise(
+        self, detectors: Words, history: History, corrections: Words, least: Floats, shots: Integers
+    ) -> None:
+        """Change the corrections of some shots, and their least costs, in place."""
         rows = detectors.view(np.uint8)
-        predicted, solved = self._matcher(rows)
-        differing = (packing.whole_words(predicted) != self._flips(corrections)).any(axis=1)
-        for shot in np.flatnonzero(differing & solved).tolist():
+        predicted, solved = self._matcher(rows[shots])
+        differing = (packing.whole_words(predicted) != self._flips(corrections[shots])).any(axis=1)
+        for shot in shots[differing & solved].tolist():
             theirs = self._joined(self._matcher.edges(rows[shot]).tolist())
             ours = self._events(history, shot)
             change, total = 0, sum(event.cost for event in ours)

@@ -16,8 +16,8 @@ from qcc_sim.algebra.packing import Bits, Bytes, Integers
 from qcc_sim.decoders.matching.edges import BOUNDARY, Edges, spelled
 from qcc_sim.decoders.matching.matcher import Matcher
 
-# Multiples of 8, so that a window is whole bytes.
-_SETTLED_BLOCKS, _BLOCKS_AHEAD = 48, 16
+# A multiple of 8, so that a window is whole bytes. Larger codes look twice as far.
+_BLOCKS_AHEAD, _FEW_CHECKS = 16, 64
 
 
 class _Window(NamedTuple):
@@ -44,9 +44,10 @@ class WindowedMatcher:
         self._checks, self._count, self.observables = checks, len(blocks) * checks, observables
         self._windows: list[_Window] = []
         kinds, matchers, first = kinds_of(blocks), dict[object, Matcher](), 0
+        ahead = _BLOCKS_AHEAD * (1 + (checks > _FEW_CHECKS))
         while first < len(blocks):
-            cut, stop = first + _SETTLED_BLOCKS, first + _SETTLED_BLOCKS + _BLOCKS_AHEAD
-            if stop + _BLOCKS_AHEAD >= len(blocks):
+            cut, stop = first + 3 * ahead, first + 4 * ahead
+            if stop + ahead >= len(blocks):
                 cut = stop = len(blocks)
             # An error of the block before may have a piece that lies wholly in this window.
             key = (*kinds[max(first - 1, 0) : stop], first == 0, cut == stop)
