@@ -7,6 +7,7 @@ from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Bytes
 from qcc_sim.decoders.decoder import PauliDecoder
 from qcc_sim.decoders.outside.adapters import FlipDecoder
+from qcc_sim.decoders.outside.mean_rates import BLIND_TO_LOSSES
 from qcc_sim.errors import ArgumentError
 from qcc_sim.memory.code_circuit import CodeCircuit
 from qcc_sim.memory.experiment import Memory
@@ -45,4 +46,5 @@ def as_flips(experiment: CircuitExperiment, decoder: PauliDecoder) -> FlipDecode
         flips = flips_of(decoder.correct_words(syndromes)).view(np.uint8)
         return flips[:, : packing.byte_count(experiment.observable_count)]
 
-    return FlipDecoder(experiment, decoder.name, decode, decoder.note)
+    note = BLIND_TO_LOSSES if experiment.herald_count else decoder.note
+    return FlipDecoder(experiment, decoder.name, decode, note)

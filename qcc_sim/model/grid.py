@@ -1,6 +1,6 @@
 """The sites of one line through all its moments, and what an error on each does."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,11 +39,27 @@ class Grid:
         return self.sites[:, erasable_columns(noise, self.layout)].ravel()
 
     def bursts(self, parts: Iterable[BasicChannel]) -> BurstTable:
-        once = BurstTable.joined([bursts_of(part, self.layout) for part in parts])
-        return once.in_every_round(self.moments, self.layout.width)
+        return self._first_bursts(parts).in_every_round(self.moments, self.layout.width)
 
     def mean_noise(self, parts: Iterable[BasicChannel]) -> Floats:
-        return self.bursts(parts).mean_noise(self.site_count)
+        return self._by_site(BurstTable.mean_noise, parts)
+
+    def cover_probabilities(self, parts: Iterable[BasicChannel]) -> Floats:
+        return self._by_site(BurstTable.cover_probabilities, parts)
+
+    def _first_bursts(self, parts: Iterable[BasicChannel]) -> BurstTable:
+        return BurstTable.joined([bursts_of(part, self.layout) for part in parts])
+
+    def _by_site(
+        self, measure: Callable[[BurstTable, int], Floats], parts: Iterable[BasicChannel]
+    ) -> Floats:
+        """Rounds further than a burst's span from both ends are alike, so one stands for all."""
+        once, width = self._first_bursts(parts), self.layout.width
+        span = int(once.sites.max(initial=0)) // width + 1
+        rounds = min(self.moments, 2 * span)
+        values = measure(once.in_every_round(rounds, width), rounds * width)
+        copies = np.where(np.arange(rounds) == span - 1, self.moments - rounds + 1, 1)
+        return values[np.repeat(self.sites[:rounds], copies, axis=0).ravel()]
 
 
 def erasable_columns(noise: Channel, layout: Layout) -> Integers:

@@ -29,8 +29,9 @@ class ShapedChannel(BasicChannel):
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise ArgumentError(
-            f"{type(self).__name__} is more than Pauli noise on a line, which is all that this "
-            "takes. Use simulate, compare, a study file or burst_sampler."
+            f"{type(self).__name__} is more than Pauli noise on a line, so it has no literal "
+            "circuit, and no exact or rare rates. Use simulate or compare with the default engine, "
+            "or burst_sampler."
         )
 
     sites = strike = outcome_count = outcomes = spread = burst_odds = _refuse

@@ -144,7 +144,7 @@ class CircuitExperiment:
         first = self.detector_count - self.herald_count
         for grid in self.grids:
             sites = grid.heralds(self.noise).tolist()
-            lost = grid.bursts(told).cover_probabilities(grid.site_count)
+            lost = grid.cover_probabilities(told)
             if alone:  # Between 0 and 1, a matcher can explain the herald whichever way it is.
                 rates = np.clip(lost[sites], 1e-12, 0.5)
                 lines += [f"error({p:.12g}) D{i}" for i, p in enumerate(rates, start=first)]

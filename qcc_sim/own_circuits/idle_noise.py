@@ -24,9 +24,9 @@ def idle_notices(grids: Sequence[Grid], noise: Channel) -> Iterator[str]:
             continue
         if moments := np.flatnonzero(~live.any(axis=1)).tolist():
             yield f"the channel {_NOTHING} at moment {listed(moments)}, counted from 0."
-        columns = np.flatnonzero(~live[:, : len(line)].any(axis=0))
-        if len(columns) and reaches != {"records"}:
-            yield f"the channel {_NOTHING} on qubit {listed([line[c] for c in columns])}."
+        struck = sorted(set().union(*map(grid.layout.columns, reaches - {"records"})))
+        if qubits := [grid.layout.qubits[column] for column in struck if not live[:, column].any()]:
+            yield f"the channel {_NOTHING} on qubit {listed(qubits)}."
 
 
 def _live_sites(grid: Grid, part: BasicChannel) -> Bits:

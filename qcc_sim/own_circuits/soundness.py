@@ -10,12 +10,13 @@ from qcc_sim.arguments import whole_number
 from qcc_sim.errors import ArgumentError
 from qcc_sim.model.error_model import stim_cause
 from qcc_sim.own_circuits.placement import CircuitLike, Placement, named_circuit, to_placement
-from qcc_sim.own_circuits.steps import target_count
+from qcc_sim.own_circuits.steps import target_count, with_turns
 
 MAX_DETECTORS = 2**22
 _MAX_OBSERVABLES = 2**14
 _MAX_QUBITS = 2**17
 _MAX_TARGETS = 2 * 10**8
+_NEEDED = {"DETECTOR": "a decoder would see nothing", "OBSERVABLE_INCLUDE": "no shot could fail"}
 
 
 def checked_placement(source: CircuitLike, **where: Any) -> Placement:
@@ -47,10 +48,10 @@ def _check_once(placement: Placement) -> None:
 def _check_experiment(circuit: stim.Circuit, name: str) -> None:
     """Refuse a circuit in which a decoder has nothing to see, or nothing certain to predict."""
     check_size(circuit)
-    if not circuit.num_detectors:
-        raise ArgumentError(f"There is no DETECTOR in {name}, so a decoder would see nothing.")
-    if not circuit.num_observables:
-        raise ArgumentError(f"There is no OBSERVABLE_INCLUDE in {name}, so no shot could fail.")
+    written = [item for item, _ in with_turns(circuit)]
+    for kind, effect in _NEEDED.items():
+        if not any(item.name == kind and item.targets_copy() for item in written):
+            raise ArgumentError(f"There is no {kind} with a target in {name}, so {effect}.")
     try:
         circuit.without_noise().detector_error_model()
     except (ValueError, IndexError) as error:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import stim
 
+from qcc_sim import progress
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.arguments import whole_number
 from qcc_sim.errors import ArgumentError
@@ -95,7 +96,8 @@ class Sites:
         for line in _lines_in_turn(marked):
             moments.append((rows[line], bits[line], pairs[line]))
             rows[line] += 2 * layouts[line].width
-        for target, region in _detecting_regions(marked).items():
+        regions = list(_detecting_regions(marked).items())
+        for target, region in progress.each("Tracing the detectors", regions):
             index, is_observable = target.val, target.is_logical_observable_id()
             for moment, pauli in region.items():
                 row, bit_of, found = moments[moment]

@@ -86,7 +86,7 @@ def plot_results(
         title, math_title = describe(points[0].parameters, layout.shared), False
 
     with styled_figure(path, overwrite=overwrite, ax=ax) as (figure, axes):
-        width = 80 - 30 * bool(ax)
+        width = 50 if ax else 70
         title = mathematics(title) if math_title else textwrap.fill(literal(title), width)
         legend = draw_curves(axes, points, layout)
         _scale_y(axes, y)

@@ -99,9 +99,9 @@ def _sweep_length(rows: Rows, key: str) -> int:
 
 
 def _with_companions(rows: Rows, key: str) -> list[str]:
-    """Each code may have a burst length of its own, such as its limit; a decoder, an effort."""
-    companion = {"code": "max_length", "decoder": "effort"}.get(key)
-    return [key, companion] if companion and follows(rows, companion, key) else [key]
+    """Each code may have a burst length and rounds of its own; a decoder, an effort."""
+    companions = {"code": ["max_length", "rounds"], "decoder": ["effort"]}.get(key, [])
+    return [key, *(other for other in companions if follows(rows, other, key))]
 
 
 def _mark_multiples(rows: Rows, x: str) -> None:

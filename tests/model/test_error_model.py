@@ -57,3 +57,11 @@ def test_an_error_on_a_site_flips_the_stabilizers_of_its_round_and_the_logical_o
             flipped = [j for j, op in enumerate(logicals) if op[qubit] not in commuting]
             assert model.effects.detectors.row(row).tolist() == checks
             assert model.effects.observables.row(row).tolist() == flipped
+
+
+@pytest.mark.parametrize("rounds", [1, 2, 3, 6, 7, 11])
+@pytest.mark.parametrize("cut_off", [True, False])
+def test_the_mean_noise_of_a_few_rounds_gives_that_of_all(rounds, cut_off):
+    noise = qcc.StreakBursts(0.1, [1, 2, 3], cut_off=cut_off) + qcc.PatchBursts(0.2, 2, 0.3, 2)
+    model = qcc.Task("surface:3", noise, rounds=rounds).experiment.model
+    assert model.mean_noise == pytest.approx(model.bursts.mean_noise(model.site_count))

@@ -85,6 +85,20 @@ def test_ancillas_that_serve_two_checks_or_are_never_reset_make_one_round():
     assert (placement.qubits, placement.moments) == ((0, 1, 2, 3), 3)
 
 
+def test_pairs_of_ancillas_and_a_last_round_in_reverse_are_understood():
+    layers = ["CZ 4 5", "CZ 0 4 2 5", "CZ 1 4 3 5", "H 0 1 2 3", "CZ 0 4 2 5", "CZ 1 4 3 5"]
+    forth, back = (
+        "\nTICK\n".join(["R 4 5", *part, "M 4 5", ""]) for part in (layers, layers[::-1])
+    )
+    placement = qcc.Placement(stim.Circuit(2 * forth + back + "M 0 1 2 3"))
+    assert placement == qcc.Placement(placement.circuit, range(4), every=8, start=0)
+
+
+def test_the_pair_measurements_of_a_subsystem_code_make_one_round():
+    placement = qcc.Placement(stim.Circuit("TICK\nMXX 0 1 2 3\nTICK\nMZZ 0 2 1 3") * 3)
+    assert placement == qcc.Placement(placement.circuit, range(4), every=2, start=0)
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_the_bicycle_memories_of_another_project_are_understood():
@@ -138,6 +152,13 @@ def test_moments_and_qubits_that_can_flip_nothing_are_named(function, caplog):
     assert "on qubit 0." in caplog.text
 
 
+def test_ancillas_whose_reset_undoes_a_patch_are_named(caplog):
+    circuit = edited(generated(KINDS[0]), r"^(\s*CX 0 1.*)", r"R 1 3\n\1")
+    coordinates = stim.Circuit("".join(f"QUBIT_COORDS({q}) {q}\n" for q in range(5)))
+    qcc.burst_sampler(coordinates + circuit, qcc.PatchBursts(0.1, 1), every=3, start=0)
+    assert "can flip no detector and no observable on qubit 1, 3." in caplog.text
+
+
 def test_a_model_that_cannot_be_decomposed_comes_with_a_warning():
     circuit = stim.Circuit.generated(
         KINDS[3], distance=5, rounds=3, after_clifford_depolarization=0.01
@@ -153,6 +174,7 @@ def test_a_model_that_cannot_be_decomposed_comes_with_a_warning():
     [
         (r"^\s*DETECTOR.*", "", "no DETECTOR"),
         (r"^OBSERVABLE.*", "", "no OBSERVABLE_INCLUDE"),
+        (r"^(OBSERVABLE\S*).*", r"\1", "no OBSERVABLE_INCLUDE with a target"),
         (r"^(OBSERVABLE.*)", r"\1\nH 1\nM 1\nDETECTOR rec[-1]", "detector D32 is not determ"),
         (r"^(OBSERVABLE.*)", r"H 1\nM 1\n\1", "observable L0 is not deterministic"),
         (r"^(OBSERVABLE.*)", r"\1 rec[-999]", "Stim cannot run"),

@@ -87,6 +87,23 @@ def test_decoders_of_a_circuit_are_paired_and_plotted():
     assert [results[0].rate, results[2].rate] in drawn
 
 
+def test_the_rounds_of_a_circuit_are_named_with_it_and_split_no_curves():
+    longer = stim.Circuit.generated("repetition_code:memory", distance=3, rounds=5)
+    tasks = [
+        qcc.Task(qcc.Placement(circuit, name=name), noise, decoders=["vacuous"], shots=100)
+        for name, circuit in {"a": surface(), "b": longer}.items()
+        for noise in (NOISE, qcc.SingleBurst(0.2, 3))
+    ]
+    (legend,) = qcc.plot_results(qcc.run_tasks(tasks, seed=1, workers=1)).legends
+    assert [text.get_text() for text in legend.texts] == ["a, rounds = 3", "b, rounds = 5"]
+
+
+def test_a_result_says_when_its_decoder_cannot_use_the_heralds():
+    decoders, noise = ["pymatching", "trapping", "vacuous"], qcc.Erasure(qcc.Depolarizing(0.1))
+    results = qcc.compare("surface:3", noise, decoders=decoders, shots=10, workers=1)
+    assert ["blind to losses" in (result.note or "") for result in results] == [True, True, False]
+
+
 def test_python_a_study_and_the_command_line_give_the_same_counts(cli, tmp_path):
     surface().to_file(tmp_path / "a.stim")
     (tmp_path / "s.toml").write_text(
@@ -119,10 +136,12 @@ def test_python_a_study_and_the_command_line_give_the_same_counts(cli, tmp_path)
         ("simulate 13,1 --every 7", "only to a .stim file"),
         ("simulate missing.stim", "missing.stim"),
         ("exact a.stim", "is a circuit"),
+        ("simulate a.txt", "must end in .stim"),
     ],
 )
 def test_options_that_do_not_fit_a_circuit_are_refused(cli, tmp_path, words, cause):
-    surface().to_file(tmp_path / "a.stim")
+    for name in ("a.stim", "a.txt"):
+        surface().to_file(tmp_path / name)
     run = cli(*words.split(), "--p", 0.1, "--max-length", 2)
     assert run.exit_code == 2
     assert cause in run.stderr

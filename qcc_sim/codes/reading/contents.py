@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import logging
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -93,6 +94,8 @@ def read_matrix_file(path: Path) -> Stored:
 
 def read_code_text(text: str) -> Reading:
     """Read Pauli strings, the rows of an [X|Z] matrix, or Hx and Hz one below the other."""
+    if re.search(r"^[ \t]*(DETECTOR|OBSERVABLE_INCLUDE)\b.*rec\[", text, re.MULTILINE):
+        raise FormatError("It is a Stim circuit. To be run as one, its name must end in .stim.")
     layout = read_layout(text)
     rows = layout.rows
     are_bits = bool(rows) and all(holds_bits(row.text) for row in rows)

@@ -12,7 +12,7 @@ import stim
 
 from qcc_sim.algebra.packing import Bytes
 from qcc_sim.decoders.outside.adapters import FlipDecoder
-from qcc_sim.decoders.outside.mean_rates import as_told
+from qcc_sim.decoders.outside.mean_rates import BLIND_TO_LOSSES, as_told
 from qcc_sim.decoders.outside.set_ups import SetUp
 from qcc_sim.decoders.outside.views import views
 from qcc_sim.errors import MissingExtraError
@@ -27,6 +27,8 @@ def flip_decoder(experiment: Experiment, name: str, decoder: Any) -> FlipDecoder
         chosen, mean_rates = views(experiment, **set_up.view_options), set_up.options["mean_rates"]
         decoder = set_up.decoder()
     told, note = as_told(experiment, mean_rates=mean_rates)
+    if needs_decomposition(decoder) and getattr(told, "herald_count", 0):
+        note = BLIND_TO_LOSSES
     model = model_for(told, name, decoder)
     if not chosen:
         return FlipDecoder(experiment, name, compile_sinter_decoder(model, name, decoder), note)

@@ -14,6 +14,7 @@ from qcc_sim.noise.marginals import qubit_probabilities
 from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 _NOTE = "on mean rates: told how often each qubit fails, but not which fail together"
+BLIND_TO_LOSSES = "blind to losses: not told which qubits were lost, as ml and bposd are"
 
 
 def as_told(experiment: Experiment, *, mean_rates: bool) -> tuple[Experiment, str]:
