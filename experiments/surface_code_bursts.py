@@ -11,11 +11,11 @@ TICKS_IN_A_ROUND = 7
 STATS = HERE / "results" / "surface_code_bursts.csv"  # A run resumes it; delete it to start anew.
 
 
-def memory(distance: int, p: float = 0.001) -> stim.Circuit:
+def memory(distance: int, p: float = 0.001, rounds: int | None = None) -> stim.Circuit:
     return stim.Circuit.generated(
         "surface_code:rotated_memory_z",
         distance=distance,
-        rounds=distance,
+        rounds=rounds or distance,
         after_clifford_depolarization=p,
         before_round_data_depolarization=p,
         before_measure_flip_probability=p,

@@ -1,0 +1,93 @@
+"""The streaks of Kam et al. (arXiv:2410.23779): their counts, and what other decoders do.
+
+Their scripts decode the streaks by PyMatching on an undecomposed model, but the independent flips
+through sinter, which decomposes it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import pymatching
+import sinter
+import stim
+
+import qcc_sim as qcc
+from experiments.outputs import HERE, reference, report
+from qcc_sim.display import Table
+
+P = 0.002
+DISTANCES = (3, 5, 7, 9)
+PUBLISHED_SHOTS, SHOTS = 10**7, 10**6
+COUNTS = HERE / "results" / "streaks.csv"  # A run resumes it; delete it to start anew.
+
+
+class UndecomposedMatching:
+    """PyMatching then ignores each error of more than two detectors."""
+
+    name = settings = "undecomposed"
+    decompose_errors = False
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> Any:
+        return sinter.BUILT_IN_DECODERS["pymatching"].compile_decoder_for_dem(dem=dem)
+
+
+def memory(d: int) -> qcc.Placement:
+    circuit = stim.Circuit.generated(
+        "surface_code:rotated_memory_z",
+        distance=d,
+        rounds=2 * d,
+        after_clifford_depolarization=P,
+        after_reset_flip_probability=P,
+        before_round_data_depolarization=P,
+    )
+    return qcc.Placement(circuit, name=f"d = {d}")
+
+
+def streaks(d: int) -> qcc.StreakBursts:
+    """For each pair of rounds a < b, records a to b are random with probability P / (b - a)^2.
+
+    Here those that begin together exclude each other, which matters only at the order P^2.
+    """
+    weights = [0, *(1 / gap**2 for gap in range(1, 2 * d))]
+    return qcc.StreakBursts(P * math.fsum(weights), weights, cut_off=False)
+
+
+def independent_failures(d: int, shots: int, *, correlated: bool = False) -> int:
+    """Decode samples of the decoder's own model, in which records flip independently."""
+    model = qcc.burst_sampler(memory(d), streaks(d)).detector_error_model()
+    options = {"enable_correlations": correlated}
+    matching = pymatching.Matching.from_detector_error_model(model, **options)
+    options |= {"bit_packed_shots": True, "bit_packed_predictions": True}
+    sampler, failures = model.compile_sampler(seed=1), 0
+    for _ in range(shots // 10**4):
+        found, flips, _ = sampler.sample(10**4, bit_packed=True)
+        failures += int(np.count_nonzero(matching.decode_batch(found, **options) != flips))
+    return failures
+
+
+def against_the_paper(failures: int, published: int) -> list[str]:
+    """Return both rates, and their difference in standard deviations."""
+    ours, theirs = failures / SHOTS, published / PUBLISHED_SHOTS
+    deviation = math.sqrt(theirs * (1 - theirs) * (1 / SHOTS + 1 / PUBLISHED_SHOTS))
+    return [f"{theirs:.3e}", f"{ours:.3e}", f"{(ours - theirs) / deviation:+.1f}"]
+
+
+def reproduction() -> Table:
+    published, rows = {int(row["d"]): row for row in reference("streaks")}, []
+    for d in DISTANCES:
+        options = {"decoder": UndecomposedMatching(), "shots": SHOTS, "seed": 1, "out": COUNTS}
+        found = {
+            "streaks": qcc.simulate(memory(d), streaks(d), **options).failures,
+            "independent": independent_failures(d, SHOTS),
+        }
+        rows += [[d, k, *against_the_paper(v, int(published[d][k]))] for k, v in found.items()]
+    return Table(["d", "noise", "published", "here", "deviations"], rows, [f"{SHOTS:,} shots each"])
+
+
+def main() -> None:
+    report("streaks", reproduction())
+
+
+if __name__ == "__main__":
+    main()
