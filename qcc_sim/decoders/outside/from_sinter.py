@@ -18,6 +18,7 @@ from qcc_sim.decoders.outside.views import views
 from qcc_sim.errors import MissingExtraError
 from qcc_sim.experiment import Experiment, stim_model_of
 from qcc_sim.model.error_model import NotMatchable
+from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 
 def flip_decoder(experiment: Experiment, name: str, decoder: Any) -> FlipDecoder:
@@ -27,7 +28,7 @@ def flip_decoder(experiment: Experiment, name: str, decoder: Any) -> FlipDecoder
         chosen, mean_rates = views(experiment, **set_up.view_options), set_up.options["mean_rates"]
         decoder = set_up.decoder()
     told, note = as_told(experiment, mean_rates=mean_rates)
-    if needs_decomposition(decoder) and getattr(told, "herald_count", 0):
+    if needs_decomposition(decoder) and isinstance(told, CircuitExperiment) and told.herald_count:
         note = BLIND_TO_LOSSES
     model = model_for(told, name, decoder)
     if not chosen:
