@@ -17,7 +17,7 @@ from qcc_sim.errors import QccError
 from qcc_sim.kernel_cache import PACKAGE_DIGEST as PACKAGE_DIGEST  # Clusters look for it here.
 from qcc_sim.kernel_cache import KernelFiles
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 # Private to numba. Without it a step counts references, which is slower and no less right.
 _WITHOUT_REFERENCE_COUNTS = (
@@ -55,17 +55,24 @@ def step(function: Callable[..., Any]) -> Callable[..., Any]:
 
     It borrows its arrays, where `inlined` would count references to each on every call.
     """
-    return _borrowing(function, forceinline=True)
+    return _within_kernels(function, forceinline=True, **_WITHOUT_REFERENCE_COUNTS)
 
 
 def called_step(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a `step` that is too long to copy into each of its callers."""
-    return _borrowing(function)
+    return _within_kernels(function, forceinline=False, **_WITHOUT_REFERENCE_COUNTS)
 
 
-def _borrowing(function: Callable[..., Any], **options: object) -> Callable[..., Any]:
-    without_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    options |= without_wrappers | _WITHOUT_REFERENCE_COUNTS
+def allocating_step(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a `called_step` that makes arrays of its own."""
+    return _within_kernels(function, forceinline=False)
+
+
+def _within_kernels(
+    function: Callable[..., Any], *, forceinline: bool, **options: object
+) -> Callable[..., Any]:
+    # Unless it is given, `forceinline` is inherited from whichever caller is compiled first.
+    options |= {"forceinline": forceinline, "no_cpython_wrapper": True}
     if all(hasattr(codegen.JITCodeLibrary, name) for name in _StepLibrary.REPLACED):
         options["pipeline_class"] = _StepCompiler
     compiled = numba.njit(function, **options, **_OPTIONS)

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64 as u64
@@ -10,7 +11,7 @@ from numpy import uint64 as u64
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.bit_fields import xor_field
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.jit import inlined, kernel, step
+from qcc_sim.jit import kernel, step
 from qcc_sim.noise.channel import Letters
 from qcc_sim.noise.randomness import (
     RandomState,
@@ -28,7 +29,15 @@ _QUBITS_IN_A_BLOCK = 8
 Shares = tuple[float, float, float]
 
 
-@kernel
+class _Bursts(NamedTuple):
+    n: int
+    starts: Integers
+    length_shares: Floats
+    ends: Shares
+    inside: Shares
+    wrap: bool
+
+
 def draw_bursts(
     state: RandomState,
     n: int,
@@ -41,42 +50,54 @@ def draw_bursts(
 ) -> None:
     """XOR a burst into each strike. A start of ANYWHERE is drawn from the places that fit."""
     count, rounds, words = strikes.shape
-    rows, local = strikes.reshape(count * rounds, words), borrow(state)
-    if rounds == 1 and len(length_shares) == 1:  # Single hits, as in depolarizing noise.
-        for burst in range(count):
-            qubit = u64(_draw_window(local, n, starts[burst], length_shares, wrap)[0])
-            symbol = _draw_symbols(local, 1, True, True, ends, inside)
-            rows[burst, qubit >> u64(5)] ^= symbol << (qubit + qubit & u64(63))
-    elif rounds == words == 1:  # The common case, at half the cost of the general one.
-        all_qubits = ~u64(0) >> u64(64 - 2 * n)
-        for burst in range(count):
-            start, length = _draw_window(local, n, starts[burst], length_shares, wrap)
-            word = _draw_symbols(local, length, True, True, ends, inside)
-            beyond = word >> u64(2 * (n - start) - 1) >> u64(1) if wrap else u64(0)
-            rows[burst, 0] ^= word << u64(2 * start) & all_qubits | beyond
-    elif rounds == 1 and len(length_shares) <= 32:
-        for burst in range(count):
-            start, length = _draw_window(local, n, starts[burst], length_shares, wrap)
-            word = _draw_symbols(local, length, True, True, ends, inside)
-            _place(rows, burst, n, start, word, wrap)
+    if rounds > 1 or len(length_shares) > 32:
+        draw = _draw_long_bursts
+    elif len(length_shares) == 1:
+        draw = _draw_single_hits
     else:
-        _draw_long_bursts(state, n, starts, length_shares, ends, inside, wrap, rows)
-        return
+        draw = _draw_into_one_word if words == 1 else _draw_short_bursts
+    rows = strikes.reshape(count * rounds, words)
+    draw(state, _Bursts(n, starts, length_shares, ends, inside, wrap), rows)
+
+
+@kernel
+def _draw_single_hits(state: RandomState, bursts: _Bursts, rows: Words) -> None:
+    n, starts, length_shares, ends, inside, wrap = bursts
+    local = borrow(state)
+    for burst in range(len(starts)):
+        qubit = u64(_draw_window(local, n, starts[burst], length_shares, wrap)[0])
+        symbol = _draw_symbols(local, 1, True, True, ends, inside)
+        rows[burst, qubit >> u64(5)] ^= symbol << (qubit + qubit & u64(63))
     copy_state(local, state)
 
 
 @kernel
-def _draw_long_bursts(
-    state: RandomState,
-    n: int,
-    starts: Integers,
-    length_shares: Floats,
-    ends: Shares,
-    inside: Shares,
-    wrap: bool,
-    rows: Words,
-) -> None:
+def _draw_into_one_word(state: RandomState, bursts: _Bursts, rows: Words) -> None:
+    """Do what `_draw_short_bursts` does on up to 32 qubits, at half the cost."""
+    n, starts, length_shares, ends, inside, wrap = bursts
+    local, all_qubits = borrow(state), ~u64(0) >> u64(64 - 2 * n)
+    for burst in range(len(starts)):
+        start, length = _draw_window(local, n, starts[burst], length_shares, wrap)
+        word = _draw_symbols(local, length, True, True, ends, inside)
+        beyond = word >> u64(2 * (n - start) - 1) >> u64(1) if wrap else u64(0)
+        rows[burst, 0] ^= word << u64(2 * start) & all_qubits | beyond
+    copy_state(local, state)
+
+
+@kernel
+def _draw_short_bursts(state: RandomState, bursts: _Bursts, rows: Words) -> None:
+    n, starts, length_shares, ends, inside, wrap = bursts
+    local = borrow(state)
+    for burst in range(len(starts)):
+        start, length = _draw_window(local, n, starts[burst], length_shares, wrap)
+        _place(rows, burst, n, start, _draw_symbols(local, length, True, True, ends, inside), wrap)
+    copy_state(local, state)
+
+
+@kernel
+def _draw_long_bursts(state: RandomState, bursts: _Bursts, rows: Words) -> None:
     """Draw bursts of any length and duration. `rows` has one row for each round of each."""
+    n, starts, length_shares, ends, inside, wrap = bursts
     rounds = len(rows) // max(len(starts), 1)
     for burst in range(len(starts)):
         start, length = _draw_window(state, n, starts[burst], length_shares, wrap)
@@ -107,7 +128,7 @@ def _draw_window(
     return start, length
 
 
-@inlined
+@step
 def _draw_symbols(
     state: RandomState, count: int, opens: bool, closes: bool, ends: Shares, inside: Shares
 ) -> u64:

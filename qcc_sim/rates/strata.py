@@ -16,7 +16,7 @@ from qcc_sim.jit import kernel
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.fault_sources import fault_sources
 from qcc_sim.memory.shot_batch import Shots
-from qcc_sim.noise.randomness import RandomState, uniform
+from qcc_sim.noise.randomness import RandomState, uniform, uniforms
 
 MAX_MEAN_EVENTS = 30
 _MOST_LISTED = 2**22
@@ -111,18 +111,14 @@ def _binomial(count: int, trials: int, p: float) -> Floats:
     return np.pad(np.exp(logs), (0, count - len(fired)))
 
 
-@kernel
 def _own_events(state: RandomState, left: Integers, own: Floats, rest: Floats) -> Integers:
     """Draw how many of each shot's remaining events fall to one source, and not to the rest."""
-    shares = np.ones((left.max() + 1, left.max() + 1))
-    for total in range(len(shares)):
-        sums = np.cumsum(own[: total + 1] * rest[: total + 1][::-1])
-        shares[total, : total + 1] = sums / sums[-1]
-    taken = np.zeros_like(left)
-    for shot in range(len(left)):
-        draw = uniform(state)
-        while shares[left[shot], taken[shot]] <= draw:
-            taken[shot] += 1
+    draws, taken = uniforms(state, len(left)), np.zeros_like(left)
+    for total in np.flatnonzero(np.bincount(left)):
+        sums, shots = np.cumsum(own[: total + 1] * rest[total::-1]), left == total
+        with np.errstate(invalid="ignore"):  # So many events may be too rare for a float.
+            shares = np.nan_to_num(sums / sums[-1], nan=1)
+        taken[shots] = np.searchsorted(shares, draws[shots], side="right")
     return taken
 
 

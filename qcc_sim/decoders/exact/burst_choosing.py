@@ -9,7 +9,7 @@ from numpy import uint64 as u64
 from qcc_sim.algebra.packing import Floats, Words
 from qcc_sim.decoders.trapping.lanes import set_all
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
-from qcc_sim.jit import kernel
+from qcc_sim.jit import allocating_step
 
 # A burst's rank is its length, and below that its probe.
 PROBE_BITS = 16
@@ -23,7 +23,7 @@ class Summing(IntEnum):
     BY_HASH = 2
 
 
-@kernel
+@allocating_step
 def choose(
     lengths: HalfWords,
     keys: Words,
@@ -65,7 +65,7 @@ def choose(
         chosen[lane] = best if top_totals[lane] > 0 else shortest
 
 
-@kernel
+@allocating_step
 def _sum_four_keys(keys: Words, weights: Floats, totals: Floats) -> None:
     probes, width = weights.shape
     sum_0, sum_1, sum_2, sum_3 = np.zeros(width), np.zeros(width), np.zeros(width), np.zeros(width)
@@ -83,7 +83,7 @@ def _sum_four_keys(keys: Words, weights: Floats, totals: Floats) -> None:
             totals[probe, lane] = (d if low else c) if high else (b if low else a)
 
 
-@kernel
+@allocating_step
 def _sum_by_hash(keys: Words, weights: Floats, totals: Floats) -> None:
     probes, width = weights.shape
     slot_bits = u64(np.log2(probes) + 4)

@@ -11,7 +11,7 @@ from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.decoders.exact.burst_choosing import PROBE_BITS, choose
 from qcc_sim.decoders.trapping.lanes import X_PLANE, fill, place, set_all, shift
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
-from qcc_sim.jit import kernel
+from qcc_sim.jit import allocating_step, called_step, kernel
 
 _NO_BURST = 0xFFFF
 
@@ -82,7 +82,7 @@ def weigh_all(
         place(picked, shifts, lanes, n, bottom, corrections[first:])
 
 
-@kernel
+@allocating_step
 def _list_bursts(
     registers: HalfWords,
     stages: int,
@@ -136,7 +136,7 @@ def _list_bursts(
     shortest &= u32((1 << PROBE_BITS) - 1)
 
 
-@kernel
+@called_step
 def _weigh_letters(
     registers: HalfWords,
     offsets: HalfWords,

@@ -17,7 +17,7 @@ from qcc_sim.decoders.trapping.lanes import feedback, fill, lowest_stage, place,
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords, Register
 from qcc_sim.decoders.trapping.zero_runs import ZeroRuns, common_divisors
 from qcc_sim.errors import ArgumentError
-from qcc_sim.jit import inlined, kernel
+from qcc_sim.jit import allocating_step, called_step, inlined, kernel
 
 LANES = 256
 # The lengths at which `ZeroRuns` beats the register. Beyond, its matrices take long to make.
@@ -118,7 +118,7 @@ def _trap_all(
         place(shortest, shifts, lanes, n, bottom, corrections[first:])
 
 
-@kernel
+@allocating_step
 def sweep_narrow(
     registers: HalfWords, stages: int, taps: HalfWords, shortest: HalfWords, shifts: HalfWords
 ) -> None:
@@ -145,7 +145,7 @@ def sweep_narrow(
             registers[lane] = state << 2 ^ feedback(u32(state >> top_bit), x_tap, z_tap)
 
 
-@kernel
+@called_step
 def _sweep_double(
     registers: HalfWords, stages: int, taps: HalfWords, shortest: HalfWords, shifts: HalfWords
 ) -> None:
@@ -175,7 +175,7 @@ def _guard(piece: u32) -> u32:
     return u32(u32(lowest_stage(piece) << 2) - 1)
 
 
-@kernel
+@allocating_step
 def _sweep_wide(
     registers: HalfWords, stages: int, taps: HalfWords, shortest: HalfWords, shifts: HalfWords
 ) -> None:
