@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST ?= .venv-oldest
 
-.PHONY: demo test test-slow test-oldest lint benchmark
+.PHONY: demo test test-slow test-oldest lint docs benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/qcc-sim simulate 13,1 17,1 25,1 --p 0.001 --p 0.003 --p 0.01 --p 0.03 --p 0.1 \
@@ -24,6 +24,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	@echo 'To read and search it, run: $(BIN)/mkdocs serve'
 
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/python -m experiments.benchmark

@@ -1,4 +1,4 @@
-"""Write docs/api.md from the public names' signatures and docstrings: `python docs/make_api.py`."""
+"""Write the API reference from the signatures and docstrings: `python docs/make_api.py`."""
 
 import dataclasses
 import functools
@@ -21,13 +21,17 @@ SECTIONS = {
     "Codes": ["codes", "ranking"],
     "Burst limits": ["limits"],
     "Noise": ["noise"],
-    "Circuits": ["circuits", "memory", "own_circuits"],
+    "Circuits": ["circuits", "experiment", "memory", "own_circuits"],
     "Decoders": ["decoders"],
     "Studies": ["rates", "results", "studies", "plots"],
+    "Fitting": ["fitting"],
     "Hardware": ["hardware"],
-    "Errors": ["errors"],
+    "Errors": ["errors", "interrupts"],
 }
-CONSTRUCTED = ("Decoder", "Burst", "Bursts", "Depolarizing", "GilbertElliott", "Rounds", "Task")
+CONSTRUCTED = (
+    *("Decoder", "Burst", "Bursts", "Depolarizing", "GilbertElliott", "Erasure"),
+    *("Rounds", "Placement", "Task"),
+)
 # What the layers of the package use among themselves.
 INTERNAL = {
     *("burst_odds", "check_fits", "firing_probability", "outcome_count", "outcomes", "parts"),
@@ -97,4 +101,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).with_name("api.md").write_text(page(), encoding="utf-8")
+    (Path(__file__).parent / "reference" / "api.md").write_text(page(), encoding="utf-8")

@@ -1,4 +1,4 @@
-"""Memories against gate noise, for docs/gate-noise.md: python -m experiments.gate_noise"""
+"""Memories against gate noise, for docs/findings/gate-noise.md: python -m experiments.gate_noise"""
 
 import itertools
 import math

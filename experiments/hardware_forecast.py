@@ -1,4 +1,4 @@
-"""The tables and pictures of docs/hardware*.md: python -m experiments.hardware_forecast"""
+"""The tables and pictures of the hardware pages: python -m experiments.hardware_forecast"""
 
 import itertools
 import tempfile

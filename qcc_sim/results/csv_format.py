@@ -1,4 +1,4 @@
-"""Results as rows of sinter's CSV format. docs/file-formats.md specifies them."""
+"""Results as rows of sinter's CSV format. docs/reference/file-formats.md specifies them."""
 
 import csv
 import io
