@@ -30,6 +30,8 @@ nav:
       - guides/encoders.md
   - Findings:
       - findings/gate-noise.md
+      - findings/device-bursts.md
+      - findings/markov-fidelity.md
       - findings/decoder-comparison.md
       - findings/degeneracy.md
       - findings/hardware-forecasts.md

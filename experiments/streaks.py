@@ -13,13 +13,12 @@ import sinter
 import stim
 
 import qcc_sim as qcc
-from experiments.outputs import HERE, reference, report
+from experiments.outputs import reference, report
 from qcc_sim.display import Table
 
 P = 0.002
 DISTANCES = (3, 5, 7, 9)
 PUBLISHED_SHOTS, SHOTS = 10**7, 10**6
-COUNTS = HERE / "results" / "streaks.csv"  # A run resumes it; delete it to start anew.
 
 
 class UndecomposedMatching:
@@ -76,7 +75,7 @@ def against_the_paper(failures: int, published: int) -> list[str]:
 def reproduction() -> Table:
     published, rows = {int(row["d"]): row for row in reference("streaks")}, []
     for d in DISTANCES:
-        options = {"decoder": UndecomposedMatching(), "shots": SHOTS, "seed": 1, "out": COUNTS}
+        options = {"decoder": UndecomposedMatching(), "shots": SHOTS, "seed": 1}
         found = {
             "streaks": qcc.simulate(memory(d), streaks(d), **options).failures,
             "independent": independent_failures(d, SHOTS),

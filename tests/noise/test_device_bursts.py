@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 import stim
 from channel_oracles import CHANNELS, assert_follows, assert_same_distribution, distribution
+from oracles import reference
 
 import qcc_sim as qcc
+from experiments import streaks
 from qcc_sim.noise.description import channel_from_dict
 from qcc_sim.noise.patches import offsets
 
@@ -194,6 +196,16 @@ def test_a_streak_is_stims_random_record_and_spares_the_final_readout():
     ]
     noise = qcc.StreakBursts(0.1, [0, 1, 1])
     assert_is_mixture(noise, choices, lambda sites: repetition(misread=sites))
+
+
+@pytest.mark.slow
+def test_the_surface_code_fails_as_often_as_published_under_streaks_and_without():
+    published, shots, decoder = reference("streaks")[0], 200_000, streaks.UndecomposedMatching()
+    memory = streaks.memory(3), streaks.streaks(3)
+    result = qcc.simulate(*memory, decoder=decoder, shots=shots, seed=1, workers=1)
+    independent = streaks.independent_failures(3, shots) / shots
+    assert result.rate == pytest.approx(published["streaks"] / 10**7, rel=0.07)
+    assert independent == pytest.approx(published["independent"] / 10**7, rel=0.1)
 
 
 def test_independent_losses_are_stims_heralded_erasure():
