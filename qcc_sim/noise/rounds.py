@@ -9,6 +9,7 @@ from qcc_sim.errors import ArgumentError
 from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.description import channel_from_dict, keyword_arguments
+from qcc_sim.noise.shaped import ShapedChannel
 
 MAX_ROUNDS = 100_000
 
@@ -69,6 +70,11 @@ class Rounds:
                 )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if any(isinstance(part, ShapedChannel) for part in getattr(self.readout, "parts", ())):
+            raise ArgumentError(
+                f"readout takes a channel on a line of bits, unlike {self.readout}. Add patches, "
+                "streaks and losses to the noise itself."
+            )
 
     @property
     def readout_parts(self) -> tuple[BasicChannel, ...]:

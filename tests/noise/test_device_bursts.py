@@ -291,6 +291,8 @@ def test_the_model_has_the_mean_rate_of_each_wrong_record():
         (lambda: qcc.simulate("5,1", qcc.Erasure(qcc.SingleBurst(0.1, 6))), "longer than"),
         (lambda: qcc.exact_failure_rate("5,1", SHAPED[4]), "Use simulate"),
         (lambda: qcc.add_bursts(repetition(), SHAPED[0]), "burst_sampler"),
+        (lambda: qcc.Rounds(2, readout=qcc.StreakBursts(0.1, [1])), "to the noise itself"),
+        (lambda: qcc.simulate("xzzx:26:4:2", qcc.PatchBursts(0.1, 2)), "several tori"),
         (lambda: qcc.Erasure(0.1), "goes around a channel"),
         (lambda: qcc.PatchBursts(0.1, -1), "radius"),
         (lambda: qcc.StreakBursts(0.1, [0, 0]), "weight above 0"),
