@@ -30,6 +30,7 @@ from .errors import OutputError as OutputError
 from .errors import QccError as QccError
 from .errors import TooLargeError as TooLargeError
 from .experiment import memory_circuit as memory_circuit
+from .fitting.events.result import EventFit as EventFit
 from .fitting.fit import fit_bursts as fit_bursts
 from .fitting.line.result import BurstFit as BurstFit
 from .fitting.plot import plot_fit as plot_fit

@@ -29,7 +29,7 @@ PUBLIC = """
     permute best_order search_order OrderSearch erasure_limit ErasureLimit
     run_tasks sample_shots search search_sparse simulate sinter_burst_sampler sinter_decoders
     sinter_task stabilizer_code submit syndrome_circuit to_qiskit write_channel
-    Interrupted
+    EventFit Interrupted
     Erasure PatchBursts Placement StreakBursts plot_chip
 """
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import stim
 from matplotlib.figure import Figure
 
 import qcc_sim as qcc
@@ -33,6 +34,21 @@ def test_a_fit_without_any_flip_draws_on_given_axes():
     axes = Figure().add_subplot()
     assert qcc.plot_fit(qcc.fit_bursts({"000": 10}), ax=axes) is axes.figure
     assert axes.get_title() == "3 qubits, 10 shots: 0 bursts per qubit"
+
+
+def test_events_get_a_panel_for_space_and_one_for_time():
+    circuit = stim.Circuit.generated(
+        "repetition_code:memory", distance=7, rounds=10, before_round_data_depolarization=0.02
+    )
+    events = qcc.burst_sampler(circuit, qcc.StreakBursts(0.01, [0, 0, 1]), seed=1).sample(20_000)
+    fit, given = qcc.fit_bursts(events, circuit=circuit), Figure().add_subplot()
+    space, time = qcc.plot_fit(fit, ax=given).axes
+    matrix = np.corrcoef(events[:, :60].T)
+    two_rounds_on = np.diagonal(matrix, 12).mean()
+    assert time.containers[0][0].get_xydata()[0] == pytest.approx([2, two_rounds_on], rel=0.15)
+    assert time.lines[0].get_xydata()[0] == pytest.approx([2, two_rounds_on], rel=0.15)
+    assert space is given
+    assert max(abs(space.containers[0][0].get_ydata(orig=False))) < two_rounds_on / 10
 
 
 def test_only_a_fit_is_drawn():

@@ -13,12 +13,11 @@ import numpy as np
 from scipy import optimize, special
 
 from qcc_sim.algebra.packing import Bits, Floats, Integers
+from qcc_sim.fitting.correlations import FALSE_ALARMS
 from qcc_sim.fitting.line.coincidences import Flips
 
 SHORTEST_LINE = 8
 """On a shorter line few pairs are far apart, and a burst is much like a common cause."""
-
-FALSE_ALARMS = 0.01
 
 
 @dataclass(frozen=True, eq=False)

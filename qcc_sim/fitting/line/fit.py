@@ -7,15 +7,17 @@ import numpy as np
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.arguments import choice, real_number, whole_number
 from qcc_sim.errors import ArgumentError
+from qcc_sim.fitting.correlations import MeanCorrelation
 from qcc_sim.fitting.line import misfits
 from qcc_sim.fitting.line.common_cause import SHORTEST_LINE, CommonCause
+from qcc_sim.fitting.line.detector_signs import detector_warnings
 from qcc_sim.fitting.line.independence import independence_p_value
 from qcc_sim.fitting.line.model import BASES, BurstModel
 from qcc_sim.fitting.line.pooling import pool
-from qcc_sim.fitting.line.result import LEVEL, BurstFit, FittedRate, MeanCorrelation
+from qcc_sim.fitting.line.result import BurstFit
 from qcc_sim.fitting.line.runs import Run
 from qcc_sim.fitting.line.solution import Solution
-from qcc_sim.fitting.margins import Uncertain
+from qcc_sim.fitting.margins import LEVEL, FittedRate
 from qcc_sim.noise.channel import BiasLike, checked_bias
 
 MAX_LENGTH = 64
@@ -55,7 +57,7 @@ def fit_flips(run: Run, model: BurstModel) -> BurstFit:
     is_common = is_common or (may_be_common and cause.is_seen_in_all_pairs)
 
     def bursts(chosen: Floats) -> FittedRate:
-        found = _fitted(float(solution.rates @ chosen), solution.sum_of_rates(chosen))
+        found = solution.sum_of_rates(chosen).as_rate(float(solution.rates @ chosen))
         return FittedRate(found.rate, (0.0, found.interval[1])) if may_be_common else found
 
     total = bursts(np.ones(longest - 1))
@@ -71,14 +73,14 @@ def fit_flips(run: Run, model: BurstModel) -> BurstFit:
         interval=total.interval,
         by_length=dict(enumerate(map(bursts, np.eye(longest - 1)), start=2)),
         background=tuple(
-            _fitted(rate, solution.background_flip(qubit), seen=model.visibility)
+            solution.background_flip(qubit).as_rate(rate, seen=model.visibility)
             for qubit, rate in enumerate(solution.background_flips)
         ),
         correlations=flips.as_correlations(flips.covariances),
         by_distance=tuple(_by_distance(solution)),
         unexplained=tuple(unexplained),
         warnings=(
-            *misfits.detector_warnings(solution, unexplained, is_stated=run.are_detectors),
+            *detector_warnings(flips, model.visibility, is_stated=run.are_detectors),
             *[misfits.COMMON_CAUSE] * is_common,
             *misfits.pair_warnings(unexplained),
             *misfits.distance_warnings(solution),
@@ -87,15 +89,6 @@ def fit_flips(run: Run, model: BurstModel) -> BurstFit:
         independence_p_value=independence,
         common_cause=is_common,
     )
-
-
-def _fitted(best: float, free: Uncertain, *, seen: float = 1) -> FittedRate:
-    """Turn an estimate that may lie outside [0, seen] into a probability and its interval."""
-    low, high = free.bounds(LEVEL)
-    # An estimate below 0 is bad luck, and must not pass for a tight upper limit.
-    high -= min(free.value, 0)
-    low, best, high = np.clip(np.divide([low, best, high], seen), 0, 1).tolist()
-    return FittedRate(best, (min(low, best), max(high, best)))
 
 
 def _by_distance(solution: Solution) -> Iterator[MeanCorrelation]:

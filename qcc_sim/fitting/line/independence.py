@@ -12,8 +12,7 @@ import numpy as np
 
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.fitting.line.coincidences import Flips, pair_products
-
-SMALLEST_P_VALUE = 1e-30
+from qcc_sim.fitting.margins import SMALLEST_P_VALUE
 
 _NEGLIGIBLE = 1e-45
 _REACH = 15  # Standard deviations, beyond which a tail is negligible.

@@ -1,22 +1,19 @@
 """What the fitted channel does not reproduce."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import special
 
-from qcc_sim.fitting.line.result import PairCorrelation
+from qcc_sim.fitting.correlations import FALSE_ALARMS, PairCorrelation, differ_strongly, some
 from qcc_sim.fitting.line.solution import MAX_RATE, Solution
 from qcc_sim.fitting.margins import Uncertain
 
-FALSE_ALARMS = 0.01  # For each kind of warning, over all its pairs, distances or qubits.
-STRONG = 0.01  # A pair's correlation must differ from the fitted one by this, and by a quarter.
 COMMON_CAUSE = (
     "Qubits far apart flip together too, so there is a common cause: events that reach the whole "
     "line, or rates that drift between shots. The channel counts its flips as background."
 )
-_MOST_NAMED = 5
 
 
 def unexplained_pairs(solution: Solution, names: Sequence[int]) -> list[PairCorrelation]:
@@ -24,7 +21,7 @@ def unexplained_pairs(solution: Solution, names: Sequence[int]) -> list[PairCorr
     flips = solution.flips
     measured, fitted = map(flips.as_correlations, (flips.covariances, solution.covariances))
     gaps = abs(measured - fitted)
-    first, second = np.nonzero(np.triu(gaps >= np.maximum(STRONG, abs(fitted) / 4), 1))
+    first, second = np.nonzero(np.triu(differ_strongly(measured, fitted), 1))
 
     rare = np.diagonal(flips.rare_together) / flips.shots
     a, b, covariances = rare[first], rare[second], abs(solution.covariances[first, second])
@@ -47,7 +44,7 @@ def unexplained_pairs(solution: Solution, names: Sequence[int]) -> list[PairCorr
 
 def pair_warnings(pairs: Sequence[PairCorrelation]) -> Iterator[str]:
     if pairs:
-        shown = _some(
+        shown = some(
             f"{pair.qubits[0]} and {pair.qubits[1]} ({pair.measured:.3f}, fitted {pair.fitted:.3f})"
             for pair in pairs
         )
@@ -55,34 +52,6 @@ def pair_warnings(pairs: Sequence[PairCorrelation]) -> Iterator[str]:
             f"Strong correlations are left that no burst along this line explains: qubits {shown}. "
             "Check the order of the qubits. The channel leaves these out."
         )
-
-
-def detector_warnings(
-    solution: Solution, unexplained: Sequence[PairCorrelation], *, is_stated: bool
-) -> Iterator[str]:
-    """A fault fires two detectors, so nearly every detection event has a partner."""
-    if is_stated or _come_in_pairs(solution, len(unexplained)):
-        yield (
-            f"These {'are' if is_stated else 'look like'} detection events, of which one ordinary "
-            "fault fires two. Fitted as the flips of qubits, they show bursts that are not there. "
-            "Give their circuit (--circuit)."
-        )
-
-
-def _come_in_pairs(solution: Solution, unexplained: int) -> bool:
-    flips = solution.flips
-    if len(live := np.flatnonzero(flips.rates * flips.shots >= 20)) < 3:
-        return False
-    errors = np.sqrt(np.outer(flips.variances, flips.variances) / flips.shots)
-    joined = np.where(flips.covariances > 4 * errors + 2 / flips.shots, flips.covariances, 0)
-    np.fill_diagonal(joined, 0)
-    couplings = joined / abs(np.outer(flips.polarisations, flips.polarisations))
-    partners = couplings.sum(axis=1)[live] / flips.rates[live]
-    # In a chain only neighbours coincide, and more surely than a burst of two makes them.
-    near, next_near = solution.pooled.couplings[:2]
-    surely = np.quantile(partners, 0.75) > 1.2 * solution.model.visibility
-    is_chain = surely and abs(next_near) < near / 10
-    return bool(is_chain or (unexplained >= len(live) / 4 and np.median(partners) > 0.4))
 
 
 def distance_warnings(solution: Solution) -> Iterator[str]:
@@ -99,13 +68,13 @@ def distance_warnings(solution: Solution) -> Iterator[str]:
     if more:
         advice = " Try a greater max_length."
         yield (
-            f"Flips coincide at distance {_some(more)} more than bursts of up to {longest} "
+            f"Flips coincide at distance {some(more)} more than bursts of up to {longest} "
             f"explain.{advice * (more[-1] >= longest)}"
         )
     if less:
         advice = " That happens if bursts exclude each other, as those of SingleBurst do."
         yield (
-            f"Flips coincide at distance {_some(less)} less than the fitted channel gives."
+            f"Flips coincide at distance {some(less)} less than the fitted channel gives."
             f"{advice * (less[-1] >= longest)}"
         )
     if math.isclose(solution.rates.sum(), MAX_RATE):
@@ -124,10 +93,4 @@ def qubit_warnings(solution: Solution, names: Sequence[int]) -> Iterator[str]:
     }
     for fault, found in faults.items():
         if qubits := [names[q] for q in np.flatnonzero(found).tolist()]:
-            yield f"Qubit{'s' * (len(qubits) > 1)} {_some(qubits)}: {fault}."
-
-
-def _some(items: Iterable[object]) -> str:
-    texts = list(map(str, items))
-    rest = len(texts) - _MOST_NAMED
-    return ", ".join(texts[:_MOST_NAMED]) + f" and {rest:,} more" * (rest > 0)
+            yield f"Qubit{'s' * (len(qubits) > 1)} {some(qubits)}: {fault}."

@@ -8,46 +8,12 @@ from typing import Any
 
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.display import Table, Tabular
+from qcc_sim.fitting.correlations import MeanCorrelation, PairCorrelation
 from qcc_sim.fitting.line.common_cause import SHORTEST_LINE
-from qcc_sim.fitting.line.independence import SMALLEST_P_VALUE
+from qcc_sim.fitting.margins import LEVEL, FittedRate, Interval, p_text
 from qcc_sim.noise.bursts import IndependentBursts
 from qcc_sim.noise.channel import Bias, Channel
 from qcc_sim.noise.depolarizing import Depolarizing
-
-Interval = tuple[float, float]
-
-LEVEL = 0.05
-
-
-@dataclass(frozen=True)
-class FittedRate:
-    """A probability and its 95% interval."""
-
-    rate: float
-    interval: Interval
-
-    def cells(self) -> list[object]:
-        return [self.rate, "[{:.4g}, {:.4g}]".format(*self.interval)]
-
-
-@dataclass(frozen=True)
-class MeanCorrelation:
-    """Pearson's coefficient, averaged over the pairs at one distance, and its standard error."""
-
-    distance: int
-    measured: float
-    error: float
-    fitted: float
-
-
-@dataclass(frozen=True)
-class PairCorrelation:
-    """Pearson's coefficient of two qubits."""
-
-    qubits: tuple[int, int]
-    distance: int
-    measured: float
-    fitted: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,7 +92,7 @@ class BurstFit(Tabular):
         rows = [["any length from 2", *FittedRate(self.rate, self.interval).cells()]]
         rows += [[f"length {length}", *part.cells()] for length, part in self.by_length.items()]
         notes = [
-            f"{self._verdict}: p-value {self._p_text}, from {self.shots:,} shots.",
+            f"{self._verdict}: p-value {p_text(self.p_value)}, from {self.shots:,} shots.",
             f"Assumed, as basis {self.basis} cannot show it: X:Y:Z = "
             f"{':'.join(f'{weight:g}' for weight in self.bias)}, density {self.density:g}.",
         ]
@@ -134,6 +100,12 @@ class BurstFit(Tabular):
         header = ["qubit, along the line", "background", "95% interval"]
         background = Table(header, hits, [f"Warning: {warning}" for warning in self.warnings])
         return Table(["bursts", "starts per qubit", "95% interval"], rows, notes, background)
+
+    def summary(self) -> dict[str, object]:
+        """Return its row in a table of several fits."""
+        rate, interval = FittedRate(self.rate, self.interval).cells()
+        row = {"shots": self.shots, "p-value": p_text(self.p_value), "bursts per qubit": rate}
+        return row | {"95% interval": interval, "mean background": self._mean_background}
 
     def to_dict(self) -> dict[str, Any]:
         """Return all but the matrix of correlations, as `--json` prints it."""
@@ -143,9 +115,8 @@ class BurstFit(Tabular):
         return fields | {name: channel.to_dict() for name, channel in channels.items()}
 
     def __repr__(self) -> str:
-        return (
-            f"<BurstFit of {len(self.qubits)} qubits: rate {self.rate:.3g}, p-value {self._p_text}>"
-        )
+        found = f"rate {self.rate:.3g}, p-value {p_text(self.p_value)}"
+        return f"<BurstFit of {len(self.qubits)} qubits: {found}>"
 
     @property
     def _mean_background(self) -> float:
@@ -160,25 +131,3 @@ class BurstFit(Tabular):
         if len(self.qubits) < SHORTEST_LINE and not self.common_cause:
             return "The flips are correlated, by bursts or, on so short a line, by a common cause"
         return "The flips are correlated along the line"
-
-    @property
-    def _p_text(self) -> str:
-        return "below " * (self.p_value <= SMALLEST_P_VALUE) + f"{self.p_value:.2g}"
-
-
-def comparison(fits: Mapping[str, BurstFit]) -> Table:
-    """Return one row for each of several labelled fits."""
-    header = [
-        "run",
-        "shots",
-        "p-value",
-        "bursts per qubit",
-        "95% interval",
-        "mean background",
-    ]
-    rows = [
-        [label, f.shots, f._p_text, *FittedRate(f.rate, f.interval).cells(), f._mean_background]
-        for label, f in fits.items()
-    ]
-    notes = [f"Warning, {label}: {text}" for label, fit in fits.items() for text in fit.warnings]
-    return Table(header, rows, notes)

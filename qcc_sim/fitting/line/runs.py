@@ -1,6 +1,5 @@
 """The runs that some shots hold: one, or one for each basis and wait of a probe or a table."""
 
-import contextlib
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -11,10 +10,10 @@ from qcc_sim.errors import ArgumentError, FormatError
 from qcc_sim.fitting.line.coincidences import Flips
 from qcc_sim.fitting.line.model import BASES
 from qcc_sim.fitting.qubit_lists import checked_line
+from qcc_sim.fitting.settings import chosen_labels
 from qcc_sim.hardware.analysis.probes import is_probe, probe_flips
 from qcc_sim.hardware.analysis.result import CircuitResult
 from qcc_sim.hardware.analysis.sweep_result import SweepResult
-from qcc_sim.hardware.export.request import wait_seconds
 from qcc_sim.hardware.saved_files import is_manifest
 from qcc_sim.hardware.shots.counts import bare_shots
 from qcc_sim.hardware.shots.reading import Reading, ShotRows, notice
@@ -50,14 +49,9 @@ def chosen_runs(
         raise ArgumentError(
             "wait chooses among the runs of a probe or a table, and these are plain counts."
         )
-    chosen = {
-        label: run
-        for label, run in found.items()
-        if (basis is None or run.basis in (None, basis)) and _is_wait(run.wait, wait)
-    }
-    if not chosen:
-        raise ArgumentError(f"There is no such basis and wait among the runs: {'; '.join(found)}.")
-    for label, run in chosen.items():
+    settings = {label: (run.basis, run.wait) for label, run in found.items()}
+    for label in chosen_labels(settings, basis, wait):
+        run = found[label]
         shots = bare_shots(run.shots, reading if run.qubits is None else Reading())
         flips = _on_line(shots, line)
         names = flips.line if run.qubits is None else tuple(run.qubits[bit] for bit in flips.line)
@@ -75,7 +69,7 @@ def _found(content: Any) -> Iterator[tuple[str, _Found]]:
             label = ", ".join(f"{column}={value}" for column, value in setting)
             yield label, _Found(shots, _basis(values), values.get("wait"))
     elif isinstance(content, CircuitResult | SweepResult):
-        raise FormatError("This is the run of a code, and no probe.")
+        raise FormatError("This is the run of a code, and no probe. It needs several rounds.")
     else:
         if is_manifest(content):
             notice("These are a code's syndrome and logical bits, not a line of qubits.")
@@ -84,15 +78,6 @@ def _found(content: Any) -> Iterator[tuple[str, _Found]]:
 
 def _basis(values: Mapping[str, str]) -> str | None:
     return choice("basis in the table", values["basis"], BASES) if "basis" in values else None
-
-
-def _is_wait(found: float | str | None, wanted: float | str | None) -> bool:
-    if wanted is None or found == wanted:
-        return True
-    seconds = wait_seconds(wanted)
-    with contextlib.suppress(ArgumentError):
-        return found is not None and wait_seconds(found) == seconds
-    return False
 
 
 def _on_line(shots: ShotRows, line: tuple[int, ...] | None) -> Flips:

@@ -1,0 +1,119 @@
+"""From detection events and their circuit to an `EventFit`."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qcc_sim.arguments import real_number, whole_number
+from qcc_sim.errors import ArgumentError
+from qcc_sim.fitting.events import remarks
+from qcc_sim.fitting.events.estimates import estimate, smallest_shown, upper_limit
+from qcc_sim.fitting.events.kinds import Catalog, Kind, Shape
+from qcc_sim.fitting.events.measured import Events
+from qcc_sim.fitting.events.reading import Detected
+from qcc_sim.fitting.events.regression import Regression
+from qcc_sim.fitting.events.residuals import Residuals
+from qcc_sim.fitting.events.result import EventFit, FoundBursts
+from qcc_sim.fitting.events.selection import Selection, forms_of
+from qcc_sim.fitting.events.structure import Structure, structure_of
+from qcc_sim.fitting.events.suspects import suspects
+from qcc_sim.fitting.line.fit import MAX_LENGTH
+from qcc_sim.fitting.margins import LEVEL, SMALLEST_P_VALUE
+from qcc_sim.noise.channel import BasicChannel, BiasLike, checked_bias
+from qcc_sim.progress import step
+
+MAX_DURATION = 48
+
+
+class Wanted(NamedTuple):
+    """The largest bursts to look for, and what is assumed of them."""
+
+    max_length: int
+    max_duration: int
+    bias: BiasLike
+    density: float
+
+
+def fit_events(detected: Detected, wanted: Wanted) -> EventFit:
+    events = Events(detected.rows, detected.placement.marked.num_detectors)
+    selection = _selection(detected, events, wanted)
+    structure = selection.regression.structure
+    p_value = selection.p_value()
+    with step("Trying each kind of burst") as report:
+        shapes = selection.found(report)
+    residuals = Residuals(selection, shapes)
+    if len(strays := residuals.strays()):
+        p_value = max(p_value, selection.p_value_without(strays))
+        if p_value >= LEVEL:
+            shapes, residuals = [], Residuals(selection, [])
+    shapes.sort(key=lambda shape: selection.regression.misfit(forms_of([shape])))
+    with step("Estimating rates and sizes"):
+        found = tuple(estimate(selection, shapes, shape) for shape in shapes)
+    unexplained, own_noise = tuple(residuals.unexplained()), _own_noise(structure, events, found)
+    return EventFit(
+        shots=events.shots,
+        detectors=events.detectors,
+        p_value=max(p_value, SMALLEST_P_VALUE),
+        rate=found[0].rate if found else 0.0,
+        interval=found[0].interval if found else (0.0, upper_limit(selection)),
+        found=found,
+        smallest=_smallest(selection, shapes),
+        suspects=tuple(suspects(structure, events, found) if detected.is_in_order else ()),
+        by_distance=residuals.in_space(),
+        by_lag=residuals.in_time(same_check=True),
+        by_lag_apart=residuals.in_time(same_check=False),
+        unexplained=unexplained,
+        own_noise=own_noise,
+        limits=tuple(remarks.limits(selection, found)),
+        warnings=(
+            *remarks.misfits(selection, shapes, residuals, unexplained),
+            *remarks.oddities(events, found, own_noise, is_in_order=detected.is_in_order),
+        ),
+    )
+
+
+def _selection(detected: Detected, events: Events, wanted: Wanted) -> Selection:
+    length = whole_number("max_length", wanted.max_length, minimum=2, maximum=MAX_LENGTH)
+    duration = whole_number("max_duration", wanted.max_duration, minimum=1, maximum=MAX_DURATION)
+    bias = checked_bias(wanted.bias)
+    density = real_number("density", wanted.density, minimum=1e-12, maximum=1)
+    if np.mean(events.used) < 0.5:
+        raise ArgumentError(
+            "Most detectors fire in about half of the shots, so they show nothing. Check that this "
+            "is the circuit that ran, the order of the bits (--bit-order), and the sweep bits."
+        )
+    left_out = tuple(np.flatnonzero(~events.used).tolist())
+    with step("Tracing the circuit's faults"):
+        # The lags beyond the longest burst show what is drift.
+        structure = structure_of(detected.placement, left_out, 2 * duration + 2)
+    if not len(structure.pairs):
+        raise ArgumentError(
+            "Any two detectors of this circuit can be fired by one ordinary fault, so no burst can "
+            "be told from those. It takes more rounds, or a code with lighter checks."
+        )
+    catalog = Catalog(structure, length, duration, bias, density)
+    return Selection(Regression(structure, events), catalog)
+
+
+def _smallest(selection: Selection, shapes: Sequence[Shape]) -> dict[Kind, BasicChannel]:
+    smallest = {}
+    for kind, starts in selection.starts.items():
+        forms = forms_of(starts)
+        form = forms[min(3 if kind == "patch" else 1, len(forms) - 1)]
+        if kind not in (shape.kind for shape in shapes):
+            smallest[kind] = dataclasses.replace(form, p=smallest_shown(selection, shapes, form))
+    return smallest
+
+
+def _own_noise(structure: Structure, events: Events, found: Sequence[FoundBursts]) -> float:
+    bursts = sum(structure.footprints(one.channel).losses() for one in found)
+    left = float((-np.log(events.signs) - bursts)[events.used].sum())
+    stated = float(structure.own_losses[events.used].sum())
+    # Where there is next to no background, the errors of the bursts' rates would be all of it.
+    floor = -0.05 * float(np.log(events.signs[events.used]).sum())
+    if max(stated, left) <= floor:
+        return 1.0
+    return stated / max(left, floor) if floor else math.inf
