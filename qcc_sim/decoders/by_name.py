@@ -9,6 +9,7 @@ from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.decoders.corrections_as_flips import as_flips, nearest_memory
 from qcc_sim.decoders.decoder import Decoder, PauliDecoder
 from qcc_sim.decoders.likely_flips import LikelyFlips
+from qcc_sim.decoders.losses.decoder import LossDecoder, is_one_round_of_losses, unseen_parts
 from qcc_sim.decoders.maximum_likelihood import MaximumLikelihoodDecoder, method_for
 from qcc_sim.decoders.outside.adapters import FlipDecoder, OwnDecoder, name_of
 from qcc_sim.decoders.outside.from_sinter import flip_decoder
@@ -128,6 +129,8 @@ def search_effort(experiment: Experiment, decoder: DecoderLike, effort: float) -
         return decoder.effort if isinstance(decoder, PauliDecoder) else None
     if not (name := decoder_name(decoder)).startswith("ml"):
         return None
+    if is_one_round_of_losses(experiment) and not unseen_parts(experiment):
+        return None
     if (
         isinstance(experiment, Memory)
         and method_for(experiment, degenerate=name == "ml") != "search"
@@ -184,6 +187,9 @@ def _pauli_decoder(memory: Memory, decoder: DecoderLike, effort: float) -> Pauli
 
 
 def _circuit_decoder(experiment: CircuitExperiment, name: str, effort: float) -> FlipDecoder:
+    if is_one_round_of_losses(experiment):
+        told = LossDecoder(experiment, degenerate=name == "ml", effort=effort)
+        return FlipDecoder(experiment, name, told.decode_batch, told.note, thread_safe=True)
     if not any(isinstance(part, ShapedChannel) for part in experiment.noise.parts):
         search = LikelyFlips.of(experiment, degenerate=name == "ml", effort=effort)
         return FlipDecoder(experiment, name, search.decode_batch, search.note)

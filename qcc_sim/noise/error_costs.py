@@ -58,13 +58,17 @@ class ErrorCosts:
         self.tables = self._tabulated()
         self.work = n * len(self.tables.weights)  # The steps that one error takes.
 
-    def __call__(self, errors: Words) -> Floats:
-        """Return the cost of each packed error. It is infinite for the impossible."""
-        rows = np.ascontiguousarray(errors)
+    def __call__(self, errors: Words, lost: Words | None = None) -> Floats:
+        """Return the cost of each packed error. It is infinite for the impossible.
+
+        Where an error's row of `lost` has a Y, any Pauli will do, and all four are summed.
+        """
+        rows = np.ascontiguousarray(errors if lost is None else errors | lost)
+        lost = rows[:0] if lost is None else np.ascontiguousarray(lost)
         if not self._ring:
-            return _costs(self.tables, rows, np.zeros(0, np.int64))  # type: ignore[no-any-return]
-        first, second = _cuts(rows, len(self._background))
-        return np.minimum(*(_costs(self.tables, rows, cuts) for cuts in (first, second)))  # type: ignore[no-any-return]
+            return _costs(self.tables, rows, lost, np.zeros(0, np.int64))  # type: ignore[no-any-return]
+        both = _cuts(rows, len(self._background))
+        return np.minimum(*(_costs(self.tables, rows, lost, cuts) for cuts in both))  # type: ignore[no-any-return]
 
     def probability(self, error: int) -> float:
         """Return the probability of one error on a line: the plain form of calling this."""
@@ -98,7 +102,7 @@ class ErrorCosts:
 
 
 @kernel
-def _costs(tables: AutomatonTables, errors: Words, all_cuts: Integers) -> Floats:
+def _costs(tables: AutomatonTables, errors: Words, lost: Words, all_cuts: Integers) -> Floats:
     # One error in each vector lane. The arrays are [state or kind or word, lane].
     n, kind_count, _ = tables.letters.shape
     costs = np.empty(len(errors))
@@ -117,6 +121,11 @@ def _costs(tables: AutomatonTables, errors: Words, all_cuts: Integers) -> Floats
                 paths[state, lane] = tables.initial[state]
         for position in range(n):
             _write(tables, words, cuts, position, written)
+            for lane in range(lanes if len(lost) else 0):
+                qubit = (position + cuts[lane]) % n if len(cuts) else position
+                if lost[first + lane, qubit >> 5] >> u64(2 * qubit & 63) & u64(1):
+                    for kind in range(kind_count):
+                        written[kind, lane] = 1
             _advance(tables, paths, written, onward)
             paths, onward = onward, paths
             if position & 3 == 3:

@@ -19,17 +19,16 @@ import numpy as np
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.columns import rows_of, stacked
 from qcc_sim.algebra.linear_map import LinearMap
-from qcc_sim.algebra.packing import Bits, Bytes, Floats, Words
+from qcc_sim.algebra.packing import Bits, Bytes, Floats, Integers, Words
 from qcc_sim.algebra.repeated_rows import once_for_repeats
 from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
 from qcc_sim.decoders.beliefs.errors.graph import is_sparse
 from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
 from qcc_sim.decoders.likely_errors.choosing import TIE, Found, choose
-from qcc_sim.decoders.likely_errors.coordinates import to_planes
 from qcc_sim.decoders.likely_errors.matching import Matcher, needs_matching
-from qcc_sim.decoders.likely_errors.polling import Poll, Votes
+from qcc_sim.decoders.likely_errors.polling import Poll, Votes, votes_by_speed
 from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score
-from qcc_sim.decoders.likely_errors.screening import score_counts
 from qcc_sim.decoders.likely_errors.tour import plan_tour
 from qcc_sim.decoders.likely_errors.walking import Leg, Walkers
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
@@ -73,16 +72,14 @@ class ErrorSearch:
         self._poll, self._block = None, _KEPT_AT_ONCE // kept
         visits, light = _visits(code, effort), tuple[int, ...]()
         if prior.noise and is_sparse(code):
-            self._poll = poll = Poll(code, prior.noise, prior, effort)
+            self._beliefs = beliefs = Beliefs(code, prior.noise.parts)
+            self._poll = poll = Poll(code.n, prior.noise, prior, beliefs.work, effort)
             self._block = _KEPT_AT_ONCE // max(kept, poll.attempts)
             # Then a leg takes about as long as the attempts before it, or less.
-            visits, light = min(visits, 2 * (code.n - code.k) * poll.attempts), poll.beliefs.checks
+            visits, light = min(visits, 2 * (code.n - code.k) * poll.attempts), beliefs.checks
         tours = []
         for coordinates in prior.coordinates:
-            counts = score_counts(to_planes(pilots, coordinates))
-            score = fitted_score(
-                counts, costs - self._baseline, code.n - code.k, coordinates.rarity
-            )
+            score = fitted_score(pilots, costs - self._baseline, code.n - code.k, coordinates)
             tour = plan_tour(code, coordinates, visits, light)
             tours.append(
                 [Leg(coordinates, score, steps, tour.detours, kept) for steps in tour.legs]
@@ -141,7 +138,7 @@ class ErrorSearch:
         polls = self._poll.stages if self._poll else []
         for seeds, legs in zip_longest(polls, self._stages):
             if votes and len(shots) and seeds is not None:
-                keep(votes.take(shots, seeds))
+                keep(votes.cast(*self._ask_beliefs(trapped, shots, seeds)))
                 shots = votes.undecided(shots)
             for leg in legs or ():
                 if len(shots):
@@ -153,6 +150,13 @@ class ErrorSearch:
             keep(walkers.around(self._stages[0][0], votes.contenders(stacked(found)), least))
         joined = stacked(found)
         return rows_of(joined, np.argsort(joined.shots, kind="stable")), least
+
+    def _ask_beliefs(
+        self, errors: Words, shots: Integers, seeds: Integers
+    ) -> tuple[Found, Integers]:
+        asked = np.repeat(shots, len(seeds))
+        answers, sweeps = self._beliefs(errors[asked], np.tile(seeds, len(shots)))
+        return Found(asked, answers, self.costs(answers)), votes_by_speed(sweeps)
 
     def _reach(self, pilots: Words, costs: Floats, trapped: Words) -> Iterator[float]:
         """Yield the cost of the likeliest pilot not yet found, after trapping and each leg."""

@@ -1,4 +1,4 @@
-"""Asking belief propagation again and again, until its answers agree.
+"""Making randomised attempts at a shot again and again, until their answers agree.
 
 Each attempt is a vote for the logical class of the error that it finds. A shot is *decided* once
 the class of its likeliest error leads all the others together by enough votes. Failures crowd
@@ -13,8 +13,6 @@ import numpy as np
 from qcc_sim.algebra.columns import rows_of
 from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
 from qcc_sim.decoders.likely_errors.choosing import TIE, Found
 from qcc_sim.decoders.likely_errors.prior import Prior
 from qcc_sim.noise.channel import Channel
@@ -32,15 +30,15 @@ _RIVALRY = 9
 class Poll:
     """The rules. `stages` double in size, and hold the seeds of their attempts."""
 
-    def __init__(self, code: StabilizerCode, noise: Channel, prior: Prior, effort: float) -> None:
-        self.beliefs, self._costs = Beliefs(code, noise.parts), prior.costs
-        usual = min(max(_MOST_WORK // self.beliefs.work, _FEWEST_ATTEMPTS), _ATTEMPTS)
+    def __init__(self, n: int, noise: Channel, prior: Prior, work: int, effort: float) -> None:
+        """The more `work` an attempt is, the fewer are made."""
+        usual = min(max(_MOST_WORK // work, _FEWEST_ATTEMPTS), _ATTEMPTS)
         self.attempts = math.ceil(effort * usual)
         ends = [1 << power for power in range((self.attempts - 1).bit_length())]
         self.stages = [np.arange(*span) for span in pairwise([0, *ends, self.attempts])]
         self._lead = _LEAD * math.sqrt(effort)
         count = min(_USUAL_SHOTS, len(prior.pilots))
-        shots = noise.sample_errors(code.n, count, np.random.default_rng(0))
+        shots = noise.sample_errors(n, count, np.random.default_rng(0))
         self._usual_costs = np.sort(prior.costs(shots))
 
     def lead_needed(self, costs: Floats) -> Floats:
@@ -48,24 +46,21 @@ class Poll:
         as_rare = count - np.searchsorted(self._usual_costs, costs - TIE)
         return np.where(as_rare, self._lead * np.sqrt(count / np.maximum(as_rare, 1)), np.inf)
 
-    def ask(self, errors: Words, shots: Integers, seeds: Integers) -> tuple[Found, Integers]:
-        """Return an error for each shot and seed, and its votes."""
-        asked = np.repeat(shots, len(seeds))
-        answers, sweeps = self.beliefs(errors[asked], np.tile(seeds, len(shots)))
-        return Found(asked, answers, self._costs(answers)), 1 + ((sweeps > 0) & (sweeps <= _PROMPT))
+
+def votes_by_speed(sweeps: Integers) -> Integers:
+    return 1 + ((sweeps > 0) & (sweeps <= _PROMPT))
 
 
 class Votes:
     """The votes cast so far on a block of shots, and the class that leads each."""
 
     def __init__(self, poll: Poll, class_of: LinearMap, trapped: Words, costs: Floats) -> None:
-        self._poll, self._class_of, self._trapped = poll, class_of, trapped
+        self._poll, self._class_of = poll, class_of
         self._leaders, self._least = class_of(trapped).ravel(), costs.copy()
         self._ballots: list[tuple[Integers, Words, Integers]] = []
 
-    def take(self, shots: Integers, seeds: Integers) -> Found:
-        """Make some attempts at each shot, and return the errors that may matter."""
-        found, votes = self._poll.ask(self._trapped, shots, seeds)
+    def cast(self, found: Found, votes: Integers) -> Found:
+        """Count so many votes for each error, and return the errors that may matter."""
         self._ballots.append((found.shots, self._class_of(found.errors).ravel(), votes))
         self.heed(found)
         return rows_of(found, found.costs < self._least[found.shots] + _RIVALRY)

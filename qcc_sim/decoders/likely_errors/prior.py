@@ -8,9 +8,9 @@ import numpy as np
 from scipy import optimize
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.decoders.likely_errors.coordinates import Coordinates, coordinates_for
-from qcc_sim.decoders.likely_errors.screening import Score
+from qcc_sim.algebra.packing import Floats, Words
+from qcc_sim.decoders.likely_errors.coordinates import Coordinates, coordinates_for, to_planes
+from qcc_sim.decoders.likely_errors.screening import Score, score_counts
 from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.error_costs import ErrorCosts
@@ -65,10 +65,11 @@ def _pilots(noise: Channel, n: int) -> Words:
     return errors
 
 
-def fitted_score(counts: Integers, costs: Floats, checks: int, rarity: float) -> Score:
+def fitted_score(errors: Words, costs: Floats, checks: int, coordinates: Coordinates) -> Score:
     """Return the score that follows the costs best, over errors light enough to be decoded."""
+    counts = score_counts(to_planes(errors, coordinates))
     # A rare Pauli's price comes from the rates: an impossible one is in no pilot.
-    per_minor = round(SCORE_PER_NAT * min(rarity, _DEAREST_MINOR))
+    per_minor = round(SCORE_PER_NAT * min(coordinates.rarity, _DEAREST_MINOR))
     light = counts[:, 0] <= max(checks // 3, 3)
     scores = SCORE_PER_NAT * costs[light] - per_minor * counts[light, 3]
     # The hits, the qubits just after them, and those a little further: none can have a negative

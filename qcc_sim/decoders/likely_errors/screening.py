@@ -18,7 +18,7 @@ from qcc_sim.jit import kernel, step
 Scores = NDArray[np.int32]
 
 _LANES = 128
-_EMPTY = 2**30
+EMPTY = 2**30
 
 
 class Score(NamedTuple):
@@ -35,7 +35,7 @@ class Score(NamedTuple):
     margin: int
 
 
-class _Shortlists(NamedTuple):
+class Shortlists(NamedTuple):
     """The best states so far, as [lane, slot]. A state must score below `bars[lane]` to enter."""
 
     scores: Scores
@@ -72,17 +72,18 @@ def screen(
     # One shot in each vector lane. The arrays are [piece, lane], and whole vectors wide.
     block = np.zeros((size, _LANES), u32)
     flips, scores = np.empty(_LANES, u32), np.empty(_LANES, i32)
-    lists = _Shortlists(
+    lists = Shortlists(
         np.empty((_LANES, kept), i32), np.empty((_LANES, kept, size), u32), np.empty(_LANES, i32)
     )
     rows, found, total = np.empty(kept * count, np.int64), np.empty((kept * count, size), u32), 0
     for first in range(0, count, _LANES):
         lanes = min(_LANES, count - first)
         width = lanes + 63 & -64
-        lists.scores[:] = _EMPTY
-        lists.bars[:] = -1
+        for lane in range(_LANES):
+            lists.bars[lane] = bars[first + lane] if lane < lanes else -1
         for lane in range(lanes):
-            lists.bars[lane] = bars[first + lane]
+            for slot in range(kept):
+                lists.scores[lane, slot] = EMPTY
             for piece in range(size):
                 block[piece, lane] = states[first + lane, piece]
         for number in range(len(steps.leaving)):
@@ -92,7 +93,7 @@ def screen(
             lane = 0
             while entrants:
                 if flips[lane]:
-                    _offer(lists, lane, block, scores[lane], score.margin)
+                    offer(lists, lane, block, scores[lane], score.margin)
                     entrants -= 1
                 lane += 1
         for lane in range(lanes):
@@ -122,22 +123,26 @@ def _take_step(
     always = u32(leaving == ALWAYS)
     for lane in range(width):
         flips[lane], scores[lane] = block[holder, lane] & bit | always, 0
-    per_hit, per_near = i32(score.per_hit), i32(score.per_near)
-    per_covered, per_minor = i32(score.per_covered), i32(score.per_minor)
     for piece in range(pieces):
         minors, majors = block[piece], block[pieces + piece]
         minor_word, major_word = steps.words[number, piece], steps.words[number, pieces + piece]
         for lane in range(width):
             minor = u32(minors[lane] ^ (minor_word if flips[lane] else u32(0)))
             major = u32(majors[lane] ^ (major_word if flips[lane] else u32(0)))
-            minors[lane], majors[lane], hit = minor, major, u32(minor | major)
-            near = u32(hit | hit << 1)
-            scores[lane] += (
-                per_hit * popcount(hit)
-                + per_near * popcount(near)
-                + per_covered * popcount(u32(near | near << 2))
-                + per_minor * popcount(minor)
-            )
+            minors[lane], majors[lane] = minor, major
+            scores[lane] += score_of_piece(score, minor, major)
+
+
+@step
+def score_of_piece(score: Score, minor: u32, major: u32) -> i32:
+    hit = u32(minor | major)
+    near = u32(hit | hit << 1)
+    return i32(
+        i32(score.per_hit) * popcount(hit)
+        + i32(score.per_near) * popcount(near)
+        + i32(score.per_covered) * popcount(u32(near | near << 2))
+        + i32(score.per_minor) * popcount(minor)
+    )
 
 
 @step
@@ -150,7 +155,7 @@ def _mark_entrants(width: int, scores: Scores, bars: Scores, flips: HalfWords, f
 
 
 @step
-def _offer(lists: _Shortlists, lane: int, block: HalfWords, score: int, margin: int) -> None:
+def offer(lists: Shortlists, lane: int, block: HalfWords, score: int, margin: int) -> None:
     """Put a lane's state in the place of its worst, unless it is there already."""
     scores, states, bars = lists
     worst = 0

@@ -39,7 +39,7 @@ class Steps(NamedTuple):
     words: HalfWords
 
 
-class _Tableau(NamedTuple):
+class Tableau(NamedTuple):
     """For each column outside the set, the word of zero syndrome that has no other such column."""
 
     words: HalfWords
@@ -62,25 +62,47 @@ def plan_tour(
 ) -> Tour:
     """Return a tour of about so many visits to qubits. Its detours include the `light` words."""
     n, state = code.n, random_state(0)
-    words = to_planes(packing.to_words(code.checks + code.logicals, 2 * n), coordinates)
-    columns = 32 * words.shape[1]
-    tableau = _Tableau(words.copy(), np.full(columns, _IN_THE_SET), np.zeros(columns, np.int64))
-    rates = np.ones((2, columns // 2))
-    rates[:, :n] = np.maximum(coordinates.rates / (coordinates.rates.max() or 1), _LEAST_RATE)
-    haste = np.array([rates.ravel() ** -power for power in (0, *_PATIENCE)])
-
-    lap = np.arange(n + (n - code.k + 1) // 2) % n
-    opening = _eliminate(tableau), _travel(tableau, lap, haste[:1], len(lap), 0)
-    legs = [stacked(opening)]
+    tableau, opening = first_set(code, coordinates)
+    haste, lap = haste_of(coordinates), one_lap(code)
+    legs = [stacked([opening, _travel(tableau, lap, haste[:1], len(lap), 0)])]
     done, stage = len(lap), 2 * (n - code.k)
-    size, widest = stage, min((coordinates.longest + 2) / ((n - code.k) / 2), 0.9)
+    size, widest = stage, widest_share(code, coordinates)
     while (size := min(size, visits - done)) > 0:
-        path = _wander(state, n, size, stage, done, widest)
+        path = wander(state, n, size, stage, done, widest)
         legs.append(_travel(tableau, path, haste[1:], stage, done))
         done, size = done + size, 2 * size
-    seen = [words, tableau.words, *(leg.words[:_WORDS_LOOKED_AT] for leg in legs)]
+    seen = [_generators(code, coordinates), tableau.words]
+    seen += [leg.words[:_WORDS_LOOKED_AT] for leg in legs]
     seen.append(to_planes(packing.to_words(light, 2 * n), coordinates))
     return Tour(legs, _detours(np.concatenate(seen), 2 * n))
+
+
+def first_set(code: StabilizerCode, coordinates: Coordinates) -> tuple[Tableau, Steps]:
+    """Return the set of the last qubits, and the steps that take any error into it."""
+    columns = 32 * (words := _generators(code, coordinates)).shape[1]
+    tableau = Tableau(words, np.full(columns, _IN_THE_SET), np.zeros(columns, np.int64))
+    return tableau, _eliminate(tableau)
+
+
+def haste_of(coordinates: Coordinates) -> Floats:
+    """Return how fast each column goes stale: a row for the lap, and then one for each stage."""
+    n = coordinates.n
+    rates = np.ones((2, 32 * packing.word_count(2 * n)))
+    rates[:, :n] = np.maximum(coordinates.rates / (coordinates.rates.max() or 1), _LEAST_RATE)
+    return np.array([rates.ravel() ** -power for power in (0, *_PATIENCE)])
+
+
+def one_lap(code: StabilizerCode) -> Integers:
+    return np.arange(code.n + (code.n - code.k + 1) // 2) % code.n
+
+
+def widest_share(code: StabilizerCode, coordinates: Coordinates) -> float:
+    """Return the share of a set that the longest burst needs."""
+    return min((coordinates.longest + 2) / ((code.n - code.k) / 2), 0.9)
+
+
+def _generators(code: StabilizerCode, coordinates: Coordinates) -> HalfWords:
+    return to_planes(packing.to_words(code.checks + code.logicals, 2 * code.n), coordinates)
 
 
 def _detours(words: HalfWords, most: int) -> Steps:
@@ -99,7 +121,7 @@ def _detours(words: HalfWords, most: int) -> Steps:
 
 
 @kernel
-def _wander(
+def wander(
     state: RandomState, n: int, count: int, stage: int, clock: int, widest: float
 ) -> Integers:
     """Return the qubits that the cursors visit.
@@ -125,7 +147,7 @@ def _wander(
 
 
 @kernel
-def _eliminate(tableau: _Tableau) -> Steps:
+def _eliminate(tableau: Tableau) -> Steps:
     """Reduce the words, which leaves the last qubits in the set."""
     words = tableau.words
     steps = Steps(np.empty(len(words), np.int64), np.empty_like(words))
@@ -138,28 +160,32 @@ def _eliminate(tableau: _Tableau) -> Steps:
 
 
 @kernel
-def _travel(tableau: _Tableau, path: Integers, haste: Floats, stage: int, clock: int) -> Steps:
+def _travel(tableau: Tableau, path: Integers, haste: Floats, stage: int, clock: int) -> Steps:
     """Bring both columns of each qubit on a path into the set, and return the steps that takes."""
-    words, row_of, visited = tableau
+    words, row_of, _ = tableau
     steps = Steps(np.empty(2 * len(path), np.int64), np.empty((2 * len(path), words.shape[1]), u32))
     count = 0
     for visit in range(len(path)):
         now = clock + visit + 1
         own_haste = haste[now // stage % len(haste)]
         for column in (path[visit], path[visit] + len(row_of) // 2):
-            visited[column], row = now, row_of[column]
-            leaving = (
-                -1 if row == _IN_THE_SET else _stalest(tableau, row, column, now + 1, own_haste)
-            )
-            if leaving >= 0:
-                row_of[column] = _IN_THE_SET
-                _exchange(tableau, row, leaving, steps, count)
-                count += 1
+            count += bring_in(tableau, column, now, own_haste, steps, count)
     return Steps(steps.leaving[:count].copy(), steps.words[:count].copy())
 
 
 @step
-def _stalest(tableau: _Tableau, row: int, entering: int, now: int, haste: Floats) -> int:
+def bring_in(tableau: Tableau, column: int, now: int, haste: Floats, steps: Steps, at: int) -> bool:
+    """Visit a column, and tell whether that takes a step. A column of no haste never leaves."""
+    tableau.visited[column], row = now, tableau.row_of[column]
+    leaving = -1 if row == _IN_THE_SET else _stalest(tableau, row, column, now + 1, haste)
+    if leaving >= 0:
+        tableau.row_of[column] = _IN_THE_SET
+        _exchange(tableau, row, leaving, steps, at)
+    return leaving >= 0
+
+
+@step
+def _stalest(tableau: Tableau, row: int, entering: int, now: int, haste: Floats) -> int:
     """Return the column of a word that should leave, or -1 if it has only the entering one."""
     stalest, most = -1, 0.0
     for piece in range(tableau.words.shape[1]):
@@ -174,7 +200,7 @@ def _stalest(tableau: _Tableau, row: int, entering: int, now: int, haste: Floats
 
 
 @step
-def _exchange(tableau: _Tableau, row: int, leaving: int, steps: Steps, count: int) -> None:
+def _exchange(tableau: Tableau, row: int, leaving: int, steps: Steps, count: int) -> None:
     """Clear the leaving column from every other word, and record the step."""
     words, piece, bit = tableau.words, leaving >> 5, leaving & 31
     tableau.row_of[leaving], steps.leaving[count] = row, leaving

@@ -1,5 +1,6 @@
 """Decoders from outside the package: adapters for their answers, and what tells them apart."""
 
+import contextlib
 import hashlib
 import pickle
 import re
@@ -41,9 +42,16 @@ class FlipDecoder:
     """Runs a decoder that predicts observable flips, once for each distinct syndrome of a batch."""
 
     def __init__(
-        self, experiment: Experiment, name: str, decode: BatchFunction, note: str = ""
+        self,
+        experiment: Experiment,
+        name: str,
+        decode: BatchFunction,
+        note: str = "",
+        *,
+        thread_safe: bool = False,
     ) -> None:
-        self.name, self.note, self._decode, self._lock = name, note, decode, threading.Lock()
+        self.name, self.note, self._decode = name, note, decode
+        self._lock = contextlib.nullcontext() if thread_safe else threading.Lock()
         self._detectors, self._observables = experiment.detector_count, experiment.observable_count
 
     def decode_batch(self, syndromes: Bytes) -> Bytes:

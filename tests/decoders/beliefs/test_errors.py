@@ -10,7 +10,7 @@ from qcc_sim.circuits.light_checks import light_checks
 from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
 from qcc_sim.decoders.beliefs.errors.graph import graph_of, is_sparse
 from qcc_sim.decoders.beliefs.errors.line import line_for
-from qcc_sim.decoders.beliefs.errors.sweeps import plain_odds, propagate
+from qcc_sim.decoders.beliefs.errors.sweeps import Attempts, plain_odds, propagate
 from qcc_sim.noise.hit_rates import pauli_rates
 
 
@@ -50,7 +50,8 @@ def test_the_kernel_gives_the_beliefs_of_the_plain_form(channel):
     checks = light_checks(qcc.load_code("xzzx:13:1:4"))
     graph, line = graph_and_line(checks, channel, 13)
     syndrome = np.arange(13) % 5 == 0  # Of odd weight, so no guess ends the attempt early.
-    outcome = propagate(graph, line, packing.pack_words(syndrome[None]), np.zeros(1, int), 2)
+    attempt = Attempts(packing.pack_words(syndrome[None]), np.zeros((1, 1), "u8"), np.zeros(1, int))
+    outcome = propagate(graph, line, attempt, 2)
     assert outcome.odds[0] == pytest.approx(plain_odds(graph, line, syndrome, 2), rel=2e-3)
 
 

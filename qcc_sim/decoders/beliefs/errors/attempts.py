@@ -12,7 +12,7 @@ from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.decoders.beliefs.errors.completion import completed
 from qcc_sim.decoders.beliefs.errors.graph import graph_of
 from qcc_sim.decoders.beliefs.errors.line import line_for
-from qcc_sim.decoders.beliefs.errors.sweeps import SWEEPS_IN_A_LEG, propagate
+from qcc_sim.decoders.beliefs.errors.sweeps import SWEEPS_IN_A_LEG, Attempts, propagate
 from qcc_sim.noise.channel import BasicChannel
 from qcc_sim.noise.hit_rates import pauli_rates
 
@@ -32,21 +32,26 @@ class Beliefs:
         self._line = line_for(parts, code.n)
         self.work = len(self._graph.checks) + code.n * len(self._line.weights)
 
-    def __call__(self, errors: Words, seeds: Integers) -> tuple[Words, Integers]:
+    def __call__(
+        self, errors: Words, seeds: Integers, lost: Words | None = None
+    ) -> tuple[Words, Integers]:
         """Return a likely error with the syndrome of each, and the sweeps that found it.
 
-        Those are 0 where elimination had to finish the work.
+        Those are 0 where elimination had to finish the work. `lost` has a Y on each lost qubit.
         """
+        lost = np.zeros_like(errors) if lost is None else lost
         found, sweeps = np.empty_like(errors), np.empty(len(errors), np.int64)
         size = max(_WORK_AT_ONCE // self.work, 16)
         for start in range(0, len(errors), size):
             rows = slice(start, start + size)
-            found[rows], sweeps[rows] = self._attempt(self._syndromes(errors[rows]), seeds[rows])
+            attempts = Attempts(self._syndromes(errors[rows]), lost[rows], seeds[rows])
+            found[rows], sweeps[rows] = self._make(attempts)
         return found, sweeps
 
-    def _attempt(self, syndromes: Words, seeds: Integers) -> tuple[Words, Integers]:
-        errors, sweeps, odds = propagate(self._graph, self._line, syndromes, seeds, MOST_SWEEPS)
+    def _make(self, attempts: Attempts) -> tuple[Words, Integers]:
+        errors, sweeps, odds = propagate(self._graph, self._line, attempts, MOST_SWEEPS)
         if len(stuck := np.flatnonzero(sweeps == 0)):
-            unmet = syndromes[stuck] ^ self._syndromes(errors[stuck])
-            errors[stuck] = completed(self._graph, errors[stuck], odds[stuck], unmet)
+            guesses, lost = errors[stuck], attempts.lost[stuck]
+            unmet = attempts.syndromes[stuck] ^ self._syndromes(guesses)
+            errors[stuck] = completed(self._graph, guesses, odds[stuck], unmet, lost)
         return errors, sweeps

@@ -35,6 +35,7 @@ class _Room(NamedTuple):
         listed: From the front row 0 and the rows with a pivot, and from the back the others.
         heads, chain: The flips, in a list for each degree of doubt.
         flipped: How many flips of each qubit were taken. The third is the product of the others.
+        priced: The X bit of each qubit that was not lost, in the words of a row.
     """
 
     rows: Words
@@ -43,18 +44,21 @@ class _Room(NamedTuple):
     heads: Integers
     chain: Integers
     flipped: Integers
+    priced: Words
 
 
-def completed(graph: Graph, guesses: Words, odds: NDArray[np.float32], unmet: Words) -> Words:
+def completed(
+    graph: Graph, guesses: Words, odds: NDArray[np.float32], unmet: Words, lost: Words
+) -> Words:
     """Return an error for each guess, given its beliefs and the checks that it gets wrong."""
     n, errors = len(graph.keys), np.hstack([unmet, guesses])
     sizes = 64 * unmet.shape[1], 2 * n + 1, _BUCKETS, 3 * n, n
     rows = np.empty((2 * n + 1, errors.shape[1]), u64)
-    room = _Room(rows, *(np.empty(size, np.int64) for size in sizes))
+    room = _Room(rows, *(np.empty(size, np.int64) for size in sizes), np.empty_like(rows[0]))
     # The bits of a float are nearly its logarithm, and the same on every machine.
     prices = np.pad(_BITS_OF_ONE - graph.odds.view(np.int32).reshape(n, 3), [(0, 0), (1, 0)])
     prices = prices.astype(np.int64)
-    _complete(graph, prices, prices.min(axis=0), room, odds.view(np.int32), errors)
+    _complete(graph, prices, prices.min(axis=0), room, odds.view(np.int32), lost, errors)
     return errors[:, unmet.shape[1] :]
 
 
@@ -65,11 +69,14 @@ def _complete(
     usual: Integers,
     room: _Room,
     logs: NDArray[np.int32],
+    lost: Words,
     errors: Words,
 ) -> None:
     for attempt in range(len(errors)):
         for word in range(errors.shape[1]):
             room.rows[0, word] = errors[attempt, word]
+        for word in range(lost.shape[1]):
+            room.priced[_check_words(room) + word] = u64(_X_BITS) & ~lost[attempt, word]
         _sort_flips(room, logs[attempt])
         _descend(prices, usual, room, _eliminate(graph, room))
         for word in range(errors.shape[1]):
@@ -161,7 +168,7 @@ def _rough_price(usual: Integers, room: _Room, row: int, mask: int) -> int:
     xs = zs = ys = 0
     for word in range(u64(_check_words(room)), u64(room.rows.shape[1])):
         paulis = room.rows[0, word] ^ room.rows[u64(row), word] & u64(mask)
-        x, z = paulis & u64(_X_BITS), paulis >> u64(1) & u64(_X_BITS)
+        x, z = paulis & room.priced[word], paulis >> u64(1) & room.priced[word]
         xs, zs, ys = xs + popcount(x), zs + popcount(z), ys + popcount(x & z)
     return (xs - ys) * usual[1] + (zs - ys) * usual[2] + ys * usual[3]  # type: ignore[no-any-return]
 
@@ -170,7 +177,7 @@ def _rough_price(usual: Integers, room: _Room, row: int, mask: int) -> int:
 def _gain(prices: Integers, room: _Room, row: int) -> int:
     gain, first = 0, _check_words(room)
     for word in range(first, room.rows.shape[1]):
-        changed = (room.rows[row, word] | room.rows[row, word] >> u64(1)) & u64(_X_BITS)
+        changed = (room.rows[row, word] | room.rows[row, word] >> u64(1)) & room.priced[word]
         while changed:
             qubit = 32 * (word - first) + (trailing_zeros(changed) >> 1)
             symbol, changed = _symbol(room, 0, qubit), without_lowest(changed)

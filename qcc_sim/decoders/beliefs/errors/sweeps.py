@@ -39,6 +39,14 @@ _BITS_OF_ONE = 127 << 23
 _IDLE = -1
 
 
+class Attempts(NamedTuple):
+    """Syndromes of the graph's checks, with a Y on each lost qubit. Seed 0 has no tilt at first."""
+
+    syndromes: Words
+    lost: Words
+    seeds: Integers
+
+
 class Outcomes(NamedTuple):
     """For each attempt its last guess, and the sweeps that it took.
 
@@ -59,6 +67,7 @@ class _State(NamedTuple):
         products: For each check, the product of what it was told so far in this sweep.
         signs: Whether each check is met, as a message.
         odds: The beliefs, by row.
+        present: For each qubit 1, or 0 if it was lost.
         ages, keys: One row each: the sweeps so far, and the random number of the leg.
         guess: The X and the Z bit of each qubit.
         syndrome, unmet: Each check's bit, and whether the guess gets it wrong.
@@ -68,6 +77,7 @@ class _State(NamedTuple):
     products: Lanes
     signs: Lanes
     odds: Lanes
+    present: Lanes
     ages: NDArray[np.int32]
     keys: NDArray[np.int32]
     guess: Integers
@@ -103,15 +113,12 @@ def plain_odds(graph: Graph, line: AutomatonTables, syndrome: Bits, sweeps: int)
 
 
 def propagate(
-    graph: Graph, line: AutomatonTables, syndromes: Words, seeds: Integers, most_sweeps: int
+    graph: Graph, line: AutomatonTables, attempts: Attempts, most_sweeps: int
 ) -> Outcomes:
-    """Make one attempt at each syndrome of the graph's checks. Seed 0 has no tilt at first."""
-    n, checks, count = len(graph.keys), int(graph.checks.max()) + 1, len(seeds)
+    n, checks, count = len(graph.keys), int(graph.checks.max()) + 1, len(attempts.seeds)
+    sizes = len(graph.checks), checks, checks, 3 * n, n
     state = _State(
-        *(
-            lanes.lane_array(size, np.float32)
-            for size in (len(graph.checks), checks, checks, 3 * n)
-        ),
+        *(lanes.lane_array(size, np.float32) for size in sizes),
         *(lanes.lane_array(1, np.int32) for _ in range(2)),
         *(np.zeros(size, np.int64) for size in (2 * n, checks, checks)),
     )
@@ -121,7 +128,7 @@ def propagate(
         np.empty((count, 3 * n), np.float32),
     )
     held = np.full(_LANES, _IDLE)
-    _run(graph, line, state, line_messages(line), held, syndromes, seeds, most_sweeps, outcomes)
+    _run(graph, line, state, line_messages(line), held, attempts, most_sweeps, outcomes)
     return outcomes
 
 
@@ -132,17 +139,16 @@ def _run(
     state: _State,
     along: LineMessages,
     held: Integers,
-    syndromes: Words,
-    seeds: Integers,
+    attempts: Attempts,
     most_sweeps: int,
     outcomes: Outcomes,
 ) -> None:
     # A lane takes the next attempt as soon as it is free, and nothing of the last one carries over.
-    started = finished = 0
+    seeds, started, finished = attempts.seeds, 0, 0
     while finished < len(seeds):
         for lane in range(_LANES):
             if held[lane] == _IDLE and started < len(seeds):
-                _admit(state, lane, syndromes[started])
+                _admit(state, lane, attempts.syndromes[started], attempts.lost[started])
                 held[lane], started = started, started + 1
             leg = state.ages[0, lane] // SWEEPS_IN_A_LEG
             state.keys[0, lane] = _key(seeds[held[lane]], leg)
@@ -163,8 +169,10 @@ def _key(seed: int, leg: int) -> u64:
 
 
 @step
-def _admit(state: _State, lane: int, syndrome: Words) -> None:
+def _admit(state: _State, lane: int, syndrome: Words, lost: Words) -> None:
     state.ages[0, lane] = 0
+    for qubit in range(len(state.present)):
+        state.present[qubit, u64(lane)] = lost[qubit >> 5] >> u64(2 * qubit & 63) & u64(1) == 0
     for check in range(len(state.signs)):
         bit = np.int64(syndrome[check >> 6] >> u64(check & 63)) & 1
         state.signs[check, u64(lane)] = _TRUST * (1 - 2 * bit)
@@ -189,11 +197,13 @@ def _prepare(graph: Graph, line: AutomatonTables, state: _State, along: LineMess
     edges, products, fresh = state.edges, state.products, load(state.ages, 0) == 0
     for check in range(len(products)):
         store(products, check, load(state.signs, check))
-    for back in range(len(edges)):
-        edge = u64(len(edges) - 1 - back)
-        told, later = load(edges, edge), load(products, graph.checks[edge])
-        store(edges, edge, later)
-        store(products, graph.checks[edge], later * where(fresh, graph.opening[edge], told))
+    for qubit in range(len(graph.keys) - 1, -1, -1):
+        # A check has one edge on a qubit, so the order of these does not matter.
+        for edge in range(u64(graph.starts[u64(3 * qubit)]), u64(graph.starts[u64(3 * qubit + 3)])):
+            opening = load(state.present, qubit) * graph.opening[edge]
+            told, later = load(edges, edge), load(products, graph.checks[edge])
+            store(edges, edge, later)
+            store(products, graph.checks[edge], later * where(fresh, opening, told))
     for check in range(len(products)):
         store(products, check, 1)
         state.unmet[check] = state.syndrome[check]
@@ -213,7 +223,8 @@ def _sweep(graph: Graph, line: AutomatonTables, state: _State, along: LineMessag
         by_y = _hear(graph, state, row + 2)
         for_x, for_z, for_y = by_z * by_y, by_x * by_y, by_x * by_z
         if len(line.initial) > 1:
-            _put(along.evidence, row, (_bounded(for_x), _bounded(for_z), _bounded(for_y)))
+            evidence = _bounded(for_x), _bounded(for_z), _bounded(for_y)
+            _put(along.evidence, row, _even_if_lost(state, qubit, evidence))
             move_on(line, along, qubit)
         x, z, y = x * for_x, z * for_z, y * for_y
         _put(state.odds, row, (x, z, y))
@@ -237,9 +248,18 @@ def _prior(
     tilt = lanes.floats_of_bits(drawn + _BITS_OF_ONE)
     if len(line.initial) > 1:
         x, z, y = odds_from_the_line(line, along, qubit)
-        return _possible(x) * tilt, _possible(z) * tilt, _possible(y) * tilt
-    row = 3 * qubit
-    return graph.odds[row] * tilt, graph.odds[row + 1] * tilt, graph.odds[row + 2] * tilt
+        x, z, y = _possible(x), _possible(z), _possible(y)
+    else:
+        x, z = filled(tilt, graph.odds[3 * qubit]), filled(tilt, graph.odds[3 * qubit + 1])
+        y = filled(tilt, graph.odds[3 * qubit + 2])
+    x, z, y = _even_if_lost(state, qubit, (x, z, y))
+    return x * tilt, z * tilt, y * tilt
+
+
+@step
+def _even_if_lost(state: _State, qubit: int, odds: Odds) -> Odds:
+    present = load(state.present, qubit) > 0
+    return where(present, odds[0], 1), where(present, odds[1], 1), where(present, odds[2], 1)
 
 
 @step

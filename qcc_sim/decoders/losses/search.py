@@ -1,0 +1,98 @@
+"""The search for the likely errors on the qubits that were not lost.
+
+Each attempt is belief propagation on a sparse code, and otherwise a path of a pinned tour. The
+other noise weighs what they find, summed over whatever it did to the lost qubits.
+"""
+
+import math
+
+import numpy as np
+
+from qcc_sim.algebra.columns import rows_of, stacked
+from qcc_sim.algebra.linear_map import LinearMap
+from qcc_sim.algebra.packing import Integers, Words
+from qcc_sim.codes.code import StabilizerCode
+from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
+from qcc_sim.decoders.beliefs.errors.graph import is_sparse
+from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
+from qcc_sim.decoders.likely_errors.choosing import TIE, Found, choose
+from qcc_sim.decoders.likely_errors.polling import Poll, Votes, votes_by_speed
+from qcc_sim.decoders.likely_errors.prior import fitted_score, prior_of
+from qcc_sim.decoders.losses.pinned_tour import PinnedTour
+from qcc_sim.noise.channel import Channel
+from qcc_sim.noise.error_costs import ErrorCosts
+
+# What has more than half of the probability cannot be outweighed.
+_CERTAIN = math.log(2)
+_ATTEMPTS_AT_ONCE = 2**17
+
+
+class LossSearch:
+    """Maps errors to the observable flips of the heaviest class found with their syndromes."""
+
+    def __init__(
+        self, code: StabilizerCode, noise: Channel, *, degenerate: bool, effort: float
+    ) -> None:
+        """`noise` is all but the losses."""
+        prior, self._costs = prior_of(noise, code.n), ErrorCosts(noise.parts, code.n)
+        self._degenerate, self._tour = degenerate, PinnedTour(code, prior.coordinates[0])
+        self._class_of = LinearMap(key_columns(code, Choice.HEAVIEST_CLASS), bits=64)
+        self._flips = LinearMap(code.observable_columns, bits=2 * code.k)
+        if is_sparse(code):
+            self._beliefs = Beliefs(code, noise.parts)
+            self._ask, work = self._ask_beliefs, self._beliefs.work
+        else:
+            costs = prior.costs(prior.pilots)
+            pilots, costs = prior.pilots[np.isfinite(costs)], costs[np.isfinite(costs)]
+            baseline = min(prior.costs(prior.pilots[:1] * 0)[0], costs.min(initial=math.inf))
+            checks = code.n - code.k
+            self._score = fitted_score(pilots, costs - baseline, checks, prior.coordinates[0])
+            self._ask, work = self._ask_tour, code.n * checks
+        self._poll = Poll(code.n, noise, prior, work, effort)
+
+    def __call__(self, errors: Words, lost: Words) -> Words:
+        size = _ATTEMPTS_AT_ONCE // self._poll.attempts
+        blocks = (slice(start, start + size) for start in range(0, len(errors), size))
+        return np.concatenate([self._search(errors[rows], lost[rows]) for rows in blocks])
+
+    def _search(self, errors: Words, lost: Words) -> Words:
+        errors = self._tour.on_the_lost(errors, lost)
+        found = [Found(np.arange(len(errors)), errors, costs := self._costs(errors, lost))]
+        votes = Votes(self._poll, self._class_of, errors, costs)
+        shots = np.flatnonzero(costs > _CERTAIN)
+        for seeds in self._poll.stages:
+            if len(shots):
+                found.append(votes.cast(*self._ask(errors, lost, shots, seeds)))
+                shots = votes.undecided(shots)
+        joined = stacked(found)
+        return self._chosen(rows_of(joined, np.argsort(joined.shots, kind="stable")), lost)
+
+    def _chosen(self, found: Found, lost: Words) -> Words:
+        """Errors of one class that differ only on the lost qubits are one, and count once."""
+        flips, classes = self._flips(found.errors), self._class_of(found.errors).ravel()
+        known = np.hstack([flips, found.errors & ~lost[found.shots]])
+        chosen = np.empty((len(lost), known.shape[1]), np.uint64)
+        choose(found._replace(errors=known), classes, self._degenerate, chosen)
+        return chosen[:, : flips.shape[1]]
+
+    def _ask_beliefs(
+        self, errors: Words, lost: Words, shots: Integers, seeds: Integers
+    ) -> tuple[Found, Integers]:
+        asked = np.repeat(shots, len(seeds))
+        answers, sweeps = self._beliefs(errors[asked], np.tile(seeds, len(shots)), lost[asked])
+        return Found(asked, answers, self._costs(answers, lost[asked])), votes_by_speed(sweeps)
+
+    def _ask_tour(
+        self, errors: Words, lost: Words, shots: Integers, seeds: Integers
+    ) -> tuple[Found, Integers]:
+        """Each path votes for the likeliest of its errors."""
+        found, votes = [], []
+        for seed in seeds.tolist():
+            rows, answers = self._tour.attempt(errors[shots], lost[shots], seed, self._score)
+            costs, least = self._costs(answers, lost[shots[rows]]), np.full(len(shots), np.inf)
+            np.minimum.at(least, rows, costs)
+            found.append(Found(shots[rows], answers, costs))
+            votes.append(np.zeros(len(rows), np.int64))
+            best = np.flatnonzero(costs < least[rows] + TIE)
+            votes[-1][best[np.unique(rows[best], return_index=True)[1]]] = 1
+        return stacked(found), np.concatenate(votes)
