@@ -5,8 +5,8 @@ the screen kept, and a shot stops once the legs so far would have found any erro
 likely as its best. How likely that is, a pilot of known errors shows. So the rule assumes nothing
 about the code.
 
-Scattered hits on a large code fit in no few windows. If its checks are light, the tour is short,
-each leg follows a stage of belief propagation, and a shot also stops once those answers agree.
+Scattered hits on a large code fit in no few windows. If its checks are light, each leg follows a
+stage of belief propagation, and a shot also stops once those answers agree.
 """
 
 import math
@@ -32,6 +32,7 @@ from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score
 from qcc_sim.decoders.likely_errors.tour import plan_tour
 from qcc_sim.decoders.likely_errors.walking import Leg, Walkers
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
+from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.hit_rates import pauli_rates
 
 _VISITS_PER_QUBIT_SQUARED = 24
@@ -75,8 +76,10 @@ class ErrorSearch:
             self._beliefs = beliefs = Beliefs(code, prior.noise.parts)
             self._poll = poll = Poll(code.n, prior.noise, prior, beliefs.work, effort)
             self._block = _KEPT_AT_ONCE // max(kept, poll.attempts)
-            # Then a leg takes about as long as the attempts before it, or less.
-            visits, light = min(visits, 2 * (code.n - code.k) * poll.attempts), beliefs.checks
+            light = beliefs.checks
+            if all(isinstance(part, Depolarizing) for part in prior.noise.parts):
+                # Windows hold no scattered hits, so the tour ends with the attempts.
+                visits = min(visits, 2 * (code.n - code.k) * poll.attempts)
         tours = []
         for coordinates in prior.coordinates:
             score = fitted_score(pilots, costs - self._baseline, code.n - code.k, coordinates)

@@ -102,7 +102,8 @@ def widest_share(code: StabilizerCode, coordinates: Coordinates) -> float:
 
 
 def _generators(code: StabilizerCode, coordinates: Coordinates) -> HalfWords:
-    return to_planes(packing.to_words(code.checks + code.logicals, 2 * code.n), coordinates)
+    words = packing.to_words(code.checks + code.logicals, 2 * code.n)
+    return to_planes(words, coordinates)  # type: ignore[no-any-return]
 
 
 def _detours(words: HalfWords, most: int) -> Steps:

@@ -84,7 +84,7 @@ class PinnedTour:
         size = max(_WORK_AT_ONCE // (route.first.words.size * (len(route.path) + self._code.n)), 1)
         for start in range(0, len(states), size):
             rows = slice(start, start + size)
-            part = Shortlists(*(column[rows] for column in lists))
+            part = Shortlists(lists.scores[rows], lists.states[rows], lists.bars[rows])
             _walk(route, room, states[rows].T.copy(), gone[rows], part)
         listed = lists.scores <= lists.bars[:, np.newaxis]
         return np.nonzero(listed)[0], to_paulis(lists.states[listed], self._coordinates)

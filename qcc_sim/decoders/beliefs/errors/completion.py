@@ -31,20 +31,20 @@ class _Room(NamedTuple):
     Attributes:
         rows: Sums of flips: first the words of their syndrome, then those of their Pauli. Row 0
             is the guess, with its wrong checks. No row has the pivot check of another.
+        priced: The X bit of each qubit that was not lost, in the words of a row.
         row_of: The row whose pivot each check is, or 0.
         listed: From the front row 0 and the rows with a pivot, and from the back the others.
         heads, chain: The flips, in a list for each degree of doubt.
         flipped: How many flips of each qubit were taken. The third is the product of the others.
-        priced: The X bit of each qubit that was not lost, in the words of a row.
     """
 
     rows: Words
+    priced: Words
     row_of: Integers
     listed: Integers
     heads: Integers
     chain: Integers
     flipped: Integers
-    priced: Words
 
 
 def completed(
@@ -54,7 +54,7 @@ def completed(
     n, errors = len(graph.keys), np.hstack([unmet, guesses])
     sizes = 64 * unmet.shape[1], 2 * n + 1, _BUCKETS, 3 * n, n
     rows = np.empty((2 * n + 1, errors.shape[1]), u64)
-    room = _Room(rows, *(np.empty(size, np.int64) for size in sizes), np.empty_like(rows[0]))
+    room = _Room(rows, np.empty_like(rows[0]), *(np.empty(size, np.int64) for size in sizes))
     # The bits of a float are nearly its logarithm, and the same on every machine.
     prices = np.pad(_BITS_OF_ONE - graph.odds.view(np.int32).reshape(n, 3), [(0, 0), (1, 0)])
     prices = prices.astype(np.int64)

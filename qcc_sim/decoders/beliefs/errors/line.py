@@ -5,7 +5,7 @@ it. Each is a weight for every state, with one attempt in each lane.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as u64
@@ -54,7 +54,8 @@ def line_for(parts: Sequence[BasicChannel], n: int) -> AutomatonTables:
     while len((tables := ErrorCosts(parts, n).tables).weights) > _MOST_MOVES:
         index, simplify = simpler.pop(0)
         parts[index] = simplify(parts[index], n)
-    return tables._make(a.astype(np.float32) if a.dtype == float else a for a in tables)
+    singles: list[Any] = [a.astype(np.float32) if a.dtype == float else a for a in tables]
+    return AutomatonTables(*singles)
 
 
 def _on_a_line(part: BasicChannel, n: int) -> BasicChannel:
