@@ -15,21 +15,22 @@ import numpy as np
 from numpy import uint64 as u64
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.packing import Floats, Integers, Words
+from qcc_sim.algebra.packing import Bits, Floats, Integers, Words
 from qcc_sim.arguments import Progress
 from qcc_sim.jit import kernel, step
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.randomness import RandomState, uniform
 from qcc_sim.ordering.line import Line
 from qcc_sim.ordering.operators import Errors, Operators, found_operators
-from qcc_sim.ordering.prices import Prices, Room, price, room_for, seat
+from qcc_sim.ordering.prices import Prices, Room, price, room_for, seat, supports
 
-_WORK = 1e10  # At effort 1, in about the time of an operation on one word.
+_WORK = 2e10  # At effort 1, in about the time of an operation on one word.
 _WORK_IN_A_CALL = 1e8
 _COST_OF_A_STEP = 20  # Of a price: one qubit, or one burst that ends on it.
 _SHARE_OF_LISTING = 0.35
 _STAGES = 80  # At effort 1, and so is the next.
 _MOST_LISTED = 6000
+_ROOM_FOR_THE_LIGHTEST = 4  # Times as many.
 _MOST_WORK_FOR_A_PAIR = 2e7  # A short code has few orders to try.
 _HOTTEST, _COLDEST = 2.0, 0.1  # Times one qubit's share of the whole price.
 _LEAST_SHARE = 1e-6
@@ -46,7 +47,7 @@ class Rule(NamedTuple):
 
 
 class Watchlist:
-    """The operators that were dearest in the orders seen so far, packed by qubit."""
+    """The lightest operators, and the dearest in the orders seen so far, packed by qubit."""
 
     def __init__(self, line: Line, noise: Channel, *, size: int, state: RandomState) -> None:
         self.prices, self._errors = Prices.of(noise, line.on_qubits), Errors.of(line)
@@ -79,8 +80,17 @@ class Watchlist:
             self._add(found_operators(self._errors, self.prices, order, count, floor, self._state))
             prices = _priced(self.prices, order, self.placed(order))
             claims = np.maximum(self._claims, prices / max(math.fsum(prices), 1e-300))
-            self._keep(np.argsort(-claims, kind="stable")[: self._size], claims)
+            by_claim = np.argsort(-claims, kind="stable")
+            stays = self._is_lightest()[by_claim] | (np.arange(len(claims)) < self._size)
+            self._keep(by_claim[stays][: _ROOM_FOR_THE_LIGHTEST * self._size], claims)
             meanwhile()
+
+    def _is_lightest(self) -> Bits:
+        """However cheap those are now, a few swaps can make them the dearest."""
+        paulis, factors = self._listed
+        weights = np.where(factors == 1, np.bitwise_count(supports(paulis)).sum(axis=1), np.nan)
+        is_lightest: Bits = weights == np.nanmin(weights, initial=self._n)
+        return is_lightest
 
     def _add(self, found: Operators) -> None:
         paulis, factors = self._listed
@@ -88,7 +98,9 @@ class Watchlist:
             np.vstack([paulis, found.paulis]), np.append(factors, found.factors)
         )
         claims = np.append(self._claims, np.zeros(len(found.factors)))
-        keys = np.column_stack([self._listed.paulis, self._listed.factors.view(u64)])
+        keys = np.column_stack(
+            [self.prices.seen(self._listed.paulis), self._listed.factors.view(u64)]
+        )
         by_key = np.lexsort(keys.T)  # Stable, so of two equals the one with a claim comes first.
         is_first = np.append(True, (keys[by_key[1:]] != keys[by_key[:-1]]).any(axis=1))
         self._keep(by_key[is_first[: len(by_key)]], claims)

@@ -77,14 +77,15 @@ def found_operators(
         np.empty(64 * errors.flips_at, np.bool_),
     )
     vector, placed = np.empty(rows.shape[1], u64), np.empty((1, pauli_words), u64)
-    keys = np.empty(len(rows))
+    keys, by_key = np.empty(len(rows)), np.empty(len(rows), np.int64)
     found = Operators(np.empty((trials * 3 * n, pauli_words), u64), np.empty(trials * 3 * n))
     count = 0
     for _ in range(trials):
         _draw_keys(errors, prices, room.lone, order, keys, state)
         for pivot in range(len(is_set)):
             is_set[pivot] = False
-        for error in np.argsort(keys)[: 3 * n]:
+        _sort(keys, by_key)
+        for error in by_key[: 3 * n]:
             if not _closes_a_logical(errors, error, basis, is_set, vector):
                 continue
             factor = _unpack(errors, vector, places, placed)
@@ -114,6 +115,21 @@ def _draw_keys(
             for symbol in range(1, 4):
                 if prices.one_sided_letters[term, symbol] > 0:
                     keys[3 * order[place % n] + symbol - 1] /= _UNDER_A_BURST
+
+
+@step
+def _sort(keys: Floats, by_key: Integers) -> None:
+    """List the indices by Shell's method, since `np.argsort` takes a second to compile."""
+    gap = len(keys)
+    for index in range(len(keys)):
+        by_key[index] = index
+    while gap > 1:
+        gap = gap // 3 | 1
+        for last in range(gap, len(keys)):
+            at, moved = last, by_key[last]
+            while at >= gap and keys[by_key[at - gap]] > keys[moved]:
+                by_key[at], at = by_key[at - gap], at - gap
+            by_key[at] = moved
 
 
 @step

@@ -83,6 +83,21 @@ class Prices(NamedTuple):
             wrap=any(getattr(_on_line(part), "wrap", False) for part in parts),
         )
 
+    def seen(self, paulis: Words) -> Words:
+        """Return only the supports of some Paulis, if X, Y and Z cost the same everywhere.
+
+        A code that is linear over GF(4) has three operators on each support, and one will do.
+        """
+        by_symbol = self.on_qubits, self.on_places, self.one_sided_letters, self.two_sided_letters
+        if all(np.allclose(table[:, 2:], table[:, 1:2], atol=0) for table in by_symbol):
+            return supports(paulis)
+        return paulis
+
+
+def supports(paulis: Words) -> Words:
+    """Return some packed Paulis with X for each Y and Z."""
+    return (paulis | paulis >> u64(1)) & u64(_X_PARTS)
+
 
 def is_indifferent(noise: Channel) -> bool:
     """Tell whether a channel treats all orders alike, as patches and uniform hits do."""

@@ -203,6 +203,8 @@ class Ranking(Tabular, Sequence[RankedCode]):
             yield "Only the surface codes' orders were searched for. --best-orders searches all."
         else:
             yield "Each code has its given order. --best-orders searches for better ones."
+        if self.rounds and self.rounds.basis:
+            yield one_basis_caveat(self.rounds.basis)
         yield from (f"Place {place} is {e.name}" for place, e in shown if e.order == "found")
 
     def _verdicts(self) -> Iterator[str]:
@@ -245,6 +247,10 @@ def shown_rows(entries: Sequence[RankedCode], count: int) -> list[tuple[int, Ran
         for place, entry in enumerate(entries, start=1)
         if place <= count or entry.named or entry is baseline
     ]
+
+
+def one_basis_caveat(basis: str) -> str:
+    return f"An order that is good in the {basis} basis can be poor in the other: measure both."
 
 
 def _cells(place: int, entry: RankedCode) -> list[object]:

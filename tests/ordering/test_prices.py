@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -68,7 +69,7 @@ def test_the_watchlist_holds_logical_operators_and_a_row_of_the_surface_code_fir
     watched.extend(np.arange(25), 1e7, lambda: None)
     rows = packing.to_ints(watched.placed(np.arange(25)).paulis)
     paulis = [packing.to_pauli_string(row, 25) for row in rows]
-    assert len(set(rows)) == 50
+    assert len(set(rows)) == len(rows) >= 50
     for pauli in paulis:
         assert not any(anticommutations(pauli, code.stabilizers))
         assert any(anticommutations(pauli, code.logical_xs + code.logical_zs))
@@ -84,3 +85,13 @@ def test_a_circuits_line_has_the_checks_of_its_code_and_the_faults_of_one_round(
     assert not any(line.columns.syndromes[1::2])
     # X and Y act alike, and share their 0.02.
     assert np.allclose(line.on_qubits, [0, 0.01, 0, 0.01])
+
+
+def test_the_watchlist_keeps_one_lightest_operator_on_each_support_beyond_its_size():
+    # [[5,1]] has 30 logical operators of weight 3: three on each choice of three qubits.
+    noise = qcc.SingleBurst(0.01, 2)
+    watched = Watchlist(Line.of(to_experiment("5,1", noise)), noise, size=4, state=random_state(1))
+    watched.extend(np.arange(5), 1e6, lambda: None)
+    rows = packing.to_ints(watched.placed(np.arange(5)).paulis)
+    supports = [tuple(packing.to_pauli_string(row, 5).pauli_indices()) for row in rows]
+    assert sorted(supports) == list(itertools.combinations(range(5), 3))

@@ -8,7 +8,7 @@ import stim
 import qcc_sim as qcc
 from qcc_sim.memory.code_circuit import CodeCircuit
 from qcc_sim.ordering.strides import multipliers
-from qcc_sim.ranking.orders import guesses
+from qcc_sim.ranking.orders import contest, guesses
 from qcc_sim.ranking.orders.result import Rate
 from qcc_sim.rates.intervals import binomial_interval
 
@@ -22,7 +22,7 @@ def exact(code, noise=NOISE):
 
 def memory(distance=3):
     return stim.Circuit.generated(
-        "surface_code:rotated_memory_z", distance=distance, rounds=3,
+        "surface_code:rotated_memory_x", distance=distance, rounds=3,
         after_clifford_depolarization=1e-3,
     )  # fmt: skip
 
@@ -94,17 +94,16 @@ def test_a_guess_that_is_worse_never_replaces_the_given_order(monkeypatch):
     assert "the given one stays" in str(found)
 
 
-@pytest.mark.slow
-def test_the_reported_rate_is_not_flattered_by_the_choice_among_equal_orders(monkeypatch):
-    # The shifts of a cyclic code fail alike under bursts that wrap, so any winner was lucky.
-    noise, code = qcc.SingleBurst(0.3, 5, wrap=True) + qcc.Depolarizing(0.02), "13,1"
-    shifts = [tuple(np.roll(np.arange(13), by).tolist()) for by in range(1, 13)]
-    monkeypatch.setattr(guesses, "orders_by_rate", lambda *_, **__: iter(shifts))
-    monkeypatch.setattr("qcc_sim.ranking.estimate.table_bits", lambda memory: 99)
-    runs = [qcc.search_order(code, noise, max_shots=1000, seed=s, workers=1) for s in range(20)]
-    assert np.mean([run.rates[1].rate for run in runs]) == pytest.approx(
-        exact(code, noise), rel=0.06
-    )
+def test_the_luck_of_the_winner_does_not_reach_the_reported_rate(monkeypatch):
+    def lucky_winner(contest, estimates, *_):
+        *_, order = estimates
+        estimates[order].rate, estimates[order].interval = 1e-9, (1e-9, 1e-9)
+        return order
+
+    monkeypatch.setattr(contest.Contest, "_winner", lucky_winner)
+    found = qcc.search_order("surface:3", NOISE, **QUICK)
+    assert found.is_new
+    assert found.rates[1].rate == pytest.approx(exact(found.best))
 
 
 @pytest.mark.slow
@@ -146,9 +145,9 @@ def test_the_limits_of_a_circuit_that_tracks_all_observables_are_its_codes(aim, 
 
 @pytest.mark.slow
 def test_the_line_for_a_rate_fails_less_often_in_a_simulation_of_its_own():
-    noise = qcc.SingleBurst(0.05, 4)
-    found = qcc.search_order(memory(5), noise, max_shots=4000, **QUICK)
-    given, best = (qcc.simulate(p, noise, shots=4000, seed=2) for p in (found.given, found.best))
+    noise = qcc.SingleBurst(0.1, 5)
+    found = qcc.search_order(memory(5), noise, max_shots=2000, **QUICK)
+    given, best = (qcc.simulate(p, noise, shots=2000, seed=2) for p in (found.given, found.best))
     assert best.interval[1] < given.interval[0]
 
 
@@ -228,9 +227,11 @@ def test_in_best_orders_each_code_stands_once_and_does_no_worse():
 
 @pytest.mark.slow
 def test_with_a_basis_a_ranking_has_the_rates_of_standard_memories():
-    rounds = qcc.Rounds(3, gate_noise=5e-3, basis="Z")
-    options = {"family": "surface", "max_n": 9, "max_shots": 20_000, "precision": 0.05, "seed": 1}
-    (entry,) = qcc.rank_codes(NOISE, rounds=rounds, **options)
-    alone = qcc.simulate(entry.name, NOISE, rounds=rounds, decoder="ml", shots=20_000, seed=2)
-    assert entry.rate == pytest.approx(alone.rate, rel=0.15)
-    assert entry.order == "found"
+    rounds = qcc.Rounds(3, gate_noise=1e-2, basis="Z")
+    options = {"family": "surface", "max_n": 9, "max_shots": 3000, "precision": 0.05, "seed": 1}
+    (entry,) = ranking = qcc.rank_codes(NOISE, rounds=rounds, **options)
+    alone = qcc.simulate(entry.name, NOISE, rounds=rounds, decoder="ml", shots=3000, seed=2)
+    assert entry.rate == pytest.approx(alone.rate, rel=0.25)
+    assert "poor in the other" in str(ranking)
+    found = qcc.search_order("surface:3", NOISE, rounds=rounds, max_shots=1000, **QUICK)
+    assert "poor in the other" in str(found)

@@ -107,6 +107,7 @@ def search_order(
         start = OrderSearch(given, given, as_given, aim, wrap, None, bound, None, journal.seed)
         if noise is None:
             return _for_a_limit(start, effort, report)
+        start = replace(start, basis=getattr(rounds, "basis", None))
         contest = Contest(len(as_given), experiment_in, journal)
         rest = f"The same run goes on from {out}." if out else "With --out, a run can be resumed."
         return _kept_on_ctrl_c(

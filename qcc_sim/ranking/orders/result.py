@@ -9,6 +9,7 @@ from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.orders import Order
 from qcc_sim.display import Table, Tabular
 from qcc_sim.ordering.sources import Lined
+from qcc_sim.ranking.result import one_basis_caveat
 from qcc_sim.rates.intervals import Interval, format_interval
 from qcc_sim.rates.misses import MOSTLY_MISSES, are_mostly_misses
 
@@ -59,6 +60,7 @@ class OrderSearch(Tabular):
         limits: The limit of each. Beside a rate, a code has its burst limit and a circuit None.
         bound: The limit that no order of a code exceeds: Reiger's or Singleton's.
         rates: For the aim "rate", that of each, from shots that had no part in the choice.
+        basis: That of the memory whose rate was the aim, if it has one.
         complete: False if Ctrl-C stopped the search.
     """
 
@@ -71,6 +73,7 @@ class OrderSearch(Tabular):
     bound: int | None
     rates: tuple[Rate, Rate] | None
     seed: int
+    basis: str | None = None
     complete: bool = True
 
     @property
@@ -122,6 +125,10 @@ class OrderSearch(Tabular):
                 yield f"{limit} is {gap} below the {bound} bound of {self.bound}."
             else:
                 yield f"{limit} meets the {bound} bound."
+        if self.basis:
+            yield one_basis_caveat(self.basis)
+        elif not isinstance(self.best, StabilizerCode):
+            yield "The line guards this circuit's observables, and may be poor in another basis."
         if any(are_mostly_misses(rate.missed_share, 1) for rate in self.rates or ()):
             yield f"! {MOSTLY_MISSES}."
 
