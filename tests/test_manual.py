@@ -46,6 +46,22 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
             exec(compile(text, page.name, "exec"), names)
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_the_notebook_finds_its_planted_bursts_and_shows_tables_and_pictures(tmp_path):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4)
+    checks = "assert 0.85e-3 < fit.rate < 1.15e-3 and results[6].rate < results[0].rate / 10"
+    notebook.cells.append(nbformat.v4.new_code_cell(checks))
+    nbclient.execute(notebook, cwd=tmp_path)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = [set(output.data) - {"text/plain"} for output in outputs if "data" in output]
+    assert shown.count({"image/png"}) == 3
+    assert shown.count({"text/html"}) == len(shown) - 3 == 5
+
+
 @each_page
 def test_every_link_leads_to_a_file_and_a_heading(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):

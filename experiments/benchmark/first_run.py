@@ -1,0 +1,59 @@
+"""The wait on a new install, against release 1.1.0, which is taken from this clone's history."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from experiments.benchmark.harness import Ratio, seconds
+
+ROOT = Path(__file__).parents[2]
+RELEASE_1_1_0 = "2fdcfa4"
+
+SET_UP = """
+import qcc_sim as qcc
+noise = qcc.SingleBurst(p=0.01, max_length=4) + qcc.Depolarizing(0.001)
+code, rounds = qcc.load_code("xzzx:25:6:2"), qcc.Rounds(10, gate_noise=1e-3)
+"""
+PROGRAMS = {
+    "the first example of 1.1.0's README": f"""{SET_UP}
+qcc.rank_codes(noise, max_n=17, max_k=1, seed=1)
+qcc.burst_limit(code), qcc.distance(code)
+qcc.compare(code, noise, rounds=rounds, decoders=["ml", "trapping"], shots=10**4, seed=1)
+""",
+    "a first run of ml with rounds": f"""{SET_UP}
+qcc.simulate(code, noise, rounds=rounds, decoder="ml", shots=10**4, seed=1)
+""",
+}
+
+
+def unpack(commit: str, folder: str) -> None:
+    command = ["git", "archive", commit, "qcc_sim"]
+    archive = subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+
+
+def cold_time(program: str, source: Path | str) -> float:
+    with tempfile.TemporaryDirectory() as cache:
+        command, variables = [sys.executable, "-c", program], {"NUMBA_CACHE_DIR": cache}
+
+        def run() -> None:  # `-c` imports from the working folder first.
+            subprocess.run(
+                command, cwd=source, env=os.environ | variables, check=True, capture_output=True
+            )
+
+        return seconds(run, repeats=1)
+
+
+def measure() -> Iterator[Ratio]:
+    with tempfile.TemporaryDirectory() as old:
+        unpack(RELEASE_1_1_0, old)
+        for name, program in PROGRAMS.items():
+            then, now = cold_time(program, old), cold_time(program, ROOT)
+            detail = f"{now:.0f} s against {then:.0f} s"
+            yield Ratio(f"{name} / 1.1.0", now / then, detail, at_most=0.5)
