@@ -25,7 +25,6 @@ from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.rounds import RoundsLike
-from qcc_sim.noise.shaped import ShapedChannel
 from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 OUR_DECODERS = ("trapping", "trapping-separate", "ml", "ml-nondegenerate")
@@ -187,15 +186,9 @@ def _pauli_decoder(memory: Memory, decoder: DecoderLike, effort: float) -> Pauli
 
 
 def _circuit_decoder(experiment: CircuitExperiment, name: str, effort: float) -> FlipDecoder:
-    if is_one_round_of_losses(experiment):
-        told = LossDecoder(experiment, degenerate=name == "ml", effort=effort)
-        return FlipDecoder(experiment, name, told.decode_batch, told.note, thread_safe=True)
-    if not any(isinstance(part, ShapedChannel) for part in experiment.noise.parts):
-        search = LikelyFlips.of(experiment, degenerate=name == "ml", effort=effort)
-        return FlipDecoder(experiment, name, search.decode_batch, search.note)
-    rival = default_rivals(experiment)[-1]
-    note = f"{rival} on the channel's mean rates"
-    return FlipDecoder(experiment, name, decoder_for(experiment, rival).decode_batch, note)
+    make = LossDecoder if is_one_round_of_losses(experiment) else LikelyFlips.of
+    ours = make(experiment, degenerate=name == "ml", effort=effort)
+    return FlipDecoder(experiment, name, ours.decode_batch, ours.note, thread_safe=True)
 
 
 def _our_decoder(memory: Memory, name: str, effort: float) -> PauliDecoder:

@@ -1,6 +1,6 @@
 """`ml` on a circuit: which search serves which error model."""
 
-from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 import stim
@@ -8,14 +8,24 @@ import stim
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bytes, Words
 from qcc_sim.decoders.beam.circuit_search import CircuitSearch
-from qcc_sim.decoders.matching.edges import edges_of
+from qcc_sim.decoders.beam.circuits.circuit_model import mean_block_events
+from qcc_sim.decoders.beliefs.faults.fault_search import Events, FaultSearch
+from qcc_sim.decoders.matching.circuits import circuit_graph
 from qcc_sim.experiment import stim_model_of
+from qcc_sim.model.block_layout import block_layout
 from qcc_sim.model.error_model import ErrorModel, NotMatchable
+from qcc_sim.noise.shaped import ShapedChannel
 from qcc_sim.own_circuits.experiment import CircuitExperiment
+
+# The most detectors and the most events in a block with which the beam is the better search.
+_BEAM_ON_A_GRAPH, _BEAM_ELSEWHERE = (1024, 16), (128, 1.5)
 
 
 class LikelyFlips:
     """Predicts bit-packed flips of the observables. An answer depends only on its own shot.
+
+    The beam adds up the histories of a class, but knows only bursts on a line, and loses its way
+    among many events. Belief propagation takes the rest.
 
     Args:
         decomposed: The same errors at their mean rates, split for matching, if they can be.
@@ -30,10 +40,16 @@ class LikelyFlips:
         effort: float,
     ) -> None:
         self.note = f"a search: looks for the likely histories, with effort {effort:g}"
-        self._observables = model.observable_count
-        edges = None if decomposed is None else edges_of(decomposed)
-        self._search: Callable[[Words], Words]
-        self._search = CircuitSearch(model, edges, degenerate=degenerate, effort=effort).flips
+        self._model, self._effort = model, effort
+        self._graph = graph = None if decomposed is None else circuit_graph(model, decomposed)
+        self._beam = None
+        if not any(isinstance(part, ShapedChannel) for part in model.noise.parts):
+            layout = graph.layout if graph else block_layout(model)
+            checks, events = _BEAM_ON_A_GRAPH if graph else _BEAM_ELSEWHERE
+            if layout.checks <= checks and mean_block_events(model, layout) <= events:
+                self._beam = CircuitSearch(
+                    model, layout, graph, degenerate=degenerate, effort=effort
+                )
 
     @classmethod
     def of(cls, experiment: CircuitExperiment, *, degenerate: bool, effort: float) -> "LikelyFlips":
@@ -43,6 +59,23 @@ class LikelyFlips:
             decomposed = None
         return cls(experiment.model, decomposed, degenerate=degenerate, effort=effort)
 
-    def decode_batch(self, shots: Bytes) -> Bytes:
-        flips = self._search(packing.whole_words(shots)).view(np.uint8)
-        return flips[:, : packing.byte_count(self._observables)]
+    def decode_batch(self, rows: Bytes) -> Bytes:
+        shots = packing.whole_words(rows)
+        if self._beam:
+            flips, unexplained = self._beam.flips(shots)
+            if len(unexplained):
+                flips[unexplained] = self._by_beliefs(shots[unexplained])
+        else:
+            flips = self._by_beliefs(shots)
+        return flips.view(np.uint8)[:, : packing.byte_count(self._model.observable_count)]
+
+    def _by_beliefs(self, shots: Words) -> Words:
+        """Start from the matching, if there is one, so as to end with nothing less likely."""
+        if self._graph is None:
+            return self._beliefs(shots)
+        owners, edges = self._graph.matched(shots)
+        return self._beliefs(shots, Events(owners, edges.matrix(self._model.detector_count)))
+
+    @cached_property
+    def _beliefs(self) -> FaultSearch:
+        return FaultSearch.of(self._model, effort=self._effort)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -13,14 +12,13 @@ from qcc_sim.decoders.beam.circuits.along_the_line import BurstsAlongTheLine
 from qcc_sim.decoders.beam.circuits.by_elimination import BurstsByElimination
 from qcc_sim.decoders.beam.circuits.circuit_model import booked, circuit_model, class_map
 from qcc_sim.decoders.beam.circuits.flips import filed, line_of
-from qcc_sim.decoders.beam.circuits.layout import block_layout
 from qcc_sim.decoders.beam.listing import Listing
 from qcc_sim.decoders.beam.model.burst_prices import least_burst_cost
 from qcc_sim.decoders.beam.model.events import Events
 from qcc_sim.decoders.beam.search import BeamSearch, History, Proposed
 from qcc_sim.decoders.beam.second_opinion import SecondOpinion
-from qcc_sim.decoders.matching.edges import Edges, by_block
-from qcc_sim.decoders.matching.windows import WindowedMatcher
+from qcc_sim.decoders.matching.circuits import CircuitGraph
+from qcc_sim.model.block_layout import BlockLayout
 from qcc_sim.model.error_model import ErrorModel
 
 # A long burst is worth proposing if it may cost this much more than the events that it replaces.
@@ -28,7 +26,7 @@ _SLACK = 3.0
 # What the beam gave up on flips unknown observables, so any other account is better.
 _GIVEN_UP = 1e6
 # Among fewer events in a block the beam cannot lose its way, and needs no second opinion.
-_CROWD = 2.5
+_CROWD = 4
 # A proposal can change the events of so many blocks to either side, beyond the burst's own.
 _REACH = 1
 
@@ -45,34 +43,33 @@ class CircuitSearch(BeamSearch):
     def __init__(
         self,
         model: ErrorModel,
-        edges: Edges | None,
+        layout: BlockLayout,
+        graph: CircuitGraph | None,
         *,
         degenerate: bool,
         effort: float,
     ) -> None:
-        layout, self._effort = block_layout(model, edges), effort
+        edges, self._effort = graph.edges if graph else None, effort
         self._lines = [line_of(model, sites, layout) for sites in model.lines]
         own, self._listed = circuit_model(model, layout, self._lines, edges, degenerate=degenerate)
         super().__init__(own, class_map(model.observable_count), effort)
         self._layout, self._finder = layout, cache(self._new_finder)
         self._second_opinion = None
-        if edges:
-            blocks = by_block(edges.renumbered(layout.positions), layout.checks, layout.blocks)
-            matcher = WindowedMatcher(blocks, layout.checks, model.observable_count)
+        if graph:
             columns = [1 << observable for observable in range(model.observable_count)]
             self._second_opinion = SecondOpinion(
-                matcher, Listing(own), columns, degenerate=degenerate
+                graph.matcher, Listing(own), columns, degenerate=degenerate
             )
 
-    def flips(self, shots: Words) -> Words:
-        """Return the flips of the observables."""
+    def flips(self, shots: Words) -> tuple[Words, Integers]:
+        """Return the flips of the observables, and the shots that no history found explains."""
         history, least = self(detectors := self._layout.placed(shots))
         flips = history.corrections(len(detectors))
         if self._second_opinion:
-            crowd = min(_CROWD * self.model.outlook.edge, self.model.unexplained)
-            crowded = np.flatnonzero(self._spent(history, len(flips)).max(axis=1) >= crowd)
+            crowded = self._crowded(history, len(flips))
             self._second_opinion.revise(detectors, history, flips, least, crowded)
-        return flips
+            return flips, crowded[:0]
+        return flips, np.unique(history.shots[history.costs >= _GIVEN_UP])
 
     def final(self, history: History, proposed: Proposed) -> Bits:
         reach = _REACH + int(self.model.prices.durations.max())
@@ -95,13 +92,24 @@ class CircuitSearch(BeamSearch):
         shots, blocks, bursts = zip(*found, strict=True)
         return Proposed(np.concatenate(shots), np.concatenate(blocks), stacked(bursts))
 
-    def _spent(self, history: History, count: int) -> Floats:
-        """Return, by [shot, block], the cost of the events that flip detectors there."""
+    def _by_block(self, history: History, count: int, now: Floats, later: Floats) -> Floats:
+        """Add up, by [shot, block], what each event gives its own block and the next."""
         width = len(self.model.kinds) + 1
         cells, size = history.shots * width + history.blocks, count * width
+        sums = np.bincount(cells, now, size) + np.bincount(cells + 1, later, size)
+        return sums.astype(float).reshape(-1, width)
+
+    def _spent(self, history: History, count: int) -> Floats:
+        """Return each block's cost. An event that flips two shares its own among them."""
         costs = np.minimum(history.costs, self.model.unexplained)
-        spilling = np.bincount(cells + 1, costs * history.later.any(axis=1), size)
-        return (np.bincount(cells, costs, size) + spilling).astype(float).reshape(-1, width)
+        later = costs / 2 * history.later.any(axis=1)
+        return self._by_block(history, count, costs - later, later)
+
+    def _crowded(self, history: History, count: int) -> Integers:
+        """Return the shots in which the beam may have lost its way."""
+        events = np.where(history.costs < _GIVEN_UP, 1.0, _CROWD)
+        crowds = self._by_block(history, count, events, events * history.later.any(axis=1))
+        return np.flatnonzero(crowds.max(axis=1) >= _CROWD)
 
     def _long_bursts(self, detectors: Words, spent: Floats) -> Iterator[Proposed]:
         checks, last = self.model.checks, len(self.model.kinds) - 1
@@ -127,14 +135,11 @@ class CircuitSearch(BeamSearch):
 
     def _new_finder(self, number: int, kind: int) -> Finder:
         model, line, shortest = self.model, self._lines[number], self._listed[number] + 1
+        bursts = line.columns[kind], line.prices, shortest
         if model.table.local:
-            options: dict[str, Any] = {"degenerate": model.degenerate, "effort": self._effort}
-            per_detector = model.outlook.edge / 2
-            return BurstsAlongTheLine(
-                line.columns[kind], line.prices, shortest, per_detector, **options
-            )
+            return BurstsAlongTheLine(model, *bursts, self._effort)
         home = line.homes[line.kinds == kind][0]
-        return BurstsByElimination(line.columns[kind], line.prices, shortest, *self._beside(home))
+        return BurstsByElimination(*bursts, *self._beside(home))
 
     def _beside(self, block: int) -> tuple[Words, Floats]:
         """Return what each listed event flips in a block and the next, and its cost."""

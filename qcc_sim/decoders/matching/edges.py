@@ -8,6 +8,7 @@ import stim
 from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.columns import rows_of
 from qcc_sim.algebra.packing import Floats, Integers, Words
+from qcc_sim.model.effects import Rows
 
 BOUNDARY = -1
 
@@ -27,6 +28,11 @@ class Edges(NamedTuple):
     probabilities: Floats
     ends: Integers
     observables: Words
+
+    @property
+    def detectors(self) -> Rows:
+        rows, sides = np.nonzero(self.ends != BOUNDARY)
+        return Rows.of(rows, self.ends[rows, sides], len(self.ends))
 
     def renumbered(self, positions: Integers) -> "Edges":
         """Return the edges with detector i at `positions[i]`."""

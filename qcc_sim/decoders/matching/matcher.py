@@ -1,6 +1,7 @@
 """Correlated PyMatching on one decomposed error model."""
 
 import threading
+from contextlib import suppress
 
 import numpy as np
 import stim
@@ -35,7 +36,10 @@ class Matcher:
         return np.concatenate(flips), np.concatenate(solved)
 
     def edges(self, fired: Bits) -> Integers:
-        """Return the two ends of each edge of one shot's matching, with -1 for the boundary."""
-        with self._lock:
-            edges: Integers = self._graph.decode_to_edges_array(fired, enable_correlations=True)
-        return edges
+        """Return the two ends of each edge of one shot's matching, with -1 for the boundary.
+
+        A shot that has no matching has no edges.
+        """
+        with self._lock, suppress(ValueError):
+            return np.asarray(self._graph.decode_to_edges_array(fired, enable_correlations=True))
+        return np.zeros((0, 2), np.int64)

@@ -9,7 +9,6 @@ from qcc_sim.algebra.columns import kinds_of, rows_of, stacked
 from qcc_sim.algebra.linear_map import LinearMap, fingerprint_columns
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.decoders.beam.circuits.flips import Flips, Line, filed, in_blocks
-from qcc_sim.decoders.beam.circuits.layout import BlockLayout
 from qcc_sim.decoders.beam.model import events
 from qcc_sim.decoders.beam.model.assembly import (
     Model,
@@ -18,16 +17,17 @@ from qcc_sim.decoders.beam.model.assembly import (
     unexplained_cost,
 )
 from qcc_sim.decoders.beam.model.burst_prices import burst_prices, least_burst_cost
-from qcc_sim.decoders.beam.model.event_table import event_table, outlook
+from qcc_sim.decoders.beam.model.event_table import MOST_LOCAL_DETECTORS, event_table, outlook
 from qcc_sim.decoders.beam.model.events import NO_BURST, Events
 from qcc_sim.decoders.beam.model.long_bursts import no_trap
 from qcc_sim.decoders.beam.model.misreading import misreading
 from qcc_sim.decoders.beam.model.pairs import pairs_of
-from qcc_sim.decoders.matching.edges import BOUNDARY, Edges
+from qcc_sim.decoders.matching.edges import Edges
+from qcc_sim.model.block_layout import BlockLayout
 from qcc_sim.model.effects import Effects, Rows
 from qcc_sim.model.error_model import ErrorModel
 
-_LISTED_IN_ALL_KINDS = 2**16
+_LISTED_IN_ALL_KINDS, _MOST_LOCAL_BURSTS = 2**16, 2**12
 # The second opinion looks its edges up among the events, also those that no fault flips alone.
 _ODDS_OF_A_MERE_EDGE = 1e-15
 # A graph with fewer detectors in a block is searched as if it were dense.
@@ -72,8 +72,10 @@ def circuit_model(
     ]
     examples, kinds = np.unique(like, return_inverse=True)
 
+    local = checks >= _FEWEST_LOCAL_CHECKS and (edges is not None or _is_sparse(model, checks))
     most = _LISTED_IN_ALL_KINDS // max(sum(len(keys[block]) for block in examples), 1)
-    listed = [events.listed_length(line.prices, min(most, events.MOST_LISTED)) for line in lines]
+    most = min(most, _MOST_LOCAL_BURSTS if local else events.MOST_LISTED)
+    listed = [events.listed_length(line.prices, most) for line in lines]
     bursts = [_short_bursts(*pair, lines) for pair in zip(lines, listed, strict=True)]
     lists = [
         stacked([faults[block], *(bursts[line][kind][late] for line, kind, late in keys[block])])
@@ -81,7 +83,6 @@ def circuit_model(
     ]
     lists = [events.merged(e, class_of(e.errors), degenerate=degenerate) for e in lists]
 
-    local = edges is not None and checks >= _FEWEST_LOCAL_CHECKS
     table = event_table(lists, checks, class_of, local=local)
     prices = lines[0].prices if lines else burst_prices([], 1, 1)
     blind = blind_cost(checks, mean := mean_block_events(model, layout))
@@ -91,7 +92,9 @@ def circuit_model(
         max((int(line.homes.max(initial=-1)) + 1 for line in lines), default=0),
         table,
         pairs_of(table, checks, wanted=not local),
-        outlook(table, checks, blind, least_burst_cost(prices, 2), graph=local),
+        outlook(
+            table, checks, blind, least_burst_cost(prices, 2), graph=local and edges is not None
+        ),
         prices,
         no_trap(),
         misreading([], checks, 0),
@@ -108,6 +111,12 @@ def booked(bursts: Events, lines: Sequence[Line]) -> Events:
     return bursts._replace(bursts=np.full_like(bursts.bursts, NO_BURST))
 
 
+def _is_sparse(model: ErrorModel, checks: int) -> bool:
+    errors = model.faults if len(model.fault_probabilities) else model.effects
+    sizes = errors.detectors.sizes
+    return bool(sizes.sum() <= min(checks / 4, MOST_LOCAL_DETECTORS) * len(sizes))
+
+
 def _by_block(
     effects: Effects, rates: Floats, model: ErrorModel, layout: BlockLayout
 ) -> list[Events]:
@@ -118,10 +127,8 @@ def _by_block(
 
 
 def _effects(edges: Edges, observables: int) -> Effects:
-    rows, columns = np.nonzero(edges.ends != BOUNDARY)
     owners, flipped = np.nonzero(packing.unpack(edges.observables, observables))
-    count = len(edges.ends)
-    return Effects(Rows.of(rows, edges.ends[rows, columns], count), Rows.of(owners, flipped, count))
+    return Effects(edges.detectors, Rows.of(owners, flipped, len(edges.ends)))
 
 
 def _short_bursts(line: Line, longest: int, lines: Sequence[Line]) -> list[list[Events]]:

@@ -7,9 +7,9 @@ import numpy as np
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.columns import kinds_of, rows_of
 from qcc_sim.algebra.packing import Integers, Words
-from qcc_sim.decoders.beam.circuits.layout import BlockLayout
 from qcc_sim.decoders.beam.model.burst_prices import BurstPrices, burst_prices, longest_burst
 from qcc_sim.decoders.beam.model.events import NO_BURST, Events
+from qcc_sim.model.block_layout import BlockLayout
 from qcc_sim.model.effects import Effects, Rows
 from qcc_sim.model.error_model import ErrorModel
 from qcc_sim.noise.bursts import BurstChannel

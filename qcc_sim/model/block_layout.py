@@ -7,7 +7,6 @@ import numpy as np
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.intrinsics import trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Integers, Words
-from qcc_sim.decoders.matching.edges import BOUNDARY, Edges
 from qcc_sim.jit import kernel
 from qcc_sim.model.effects import Rows
 from qcc_sim.model.error_model import ErrorModel
@@ -25,6 +24,13 @@ class BlockLayout(NamedTuple):
     checks: int
     blocks: int
 
+    @property
+    def detectors(self) -> Integers:
+        """The detector at each position."""
+        detectors = np.full(self.checks * self.blocks + 1, _UNUSED)
+        detectors[self.positions] = np.arange(len(self.positions))
+        return detectors[:-1]
+
     def placed(self, detectors: Words) -> Words:
         """Return shots in this layout."""
         rows = np.zeros((len(detectors), packing.word_count(self.checks * self.blocks)), np.uint64)
@@ -32,13 +38,13 @@ class BlockLayout(NamedTuple):
         return rows
 
 
-def block_layout(model: ErrorModel, edges: Edges | None) -> BlockLayout:
+def block_layout(model: ErrorModel, *others: Rows) -> BlockLayout:
     """Return narrow blocks, which keep together what one moment of the channel can flip.
 
-    In a memory experiment they are the rounds.
+    In a memory experiment they are the rounds. `others` are more errors than the model's own.
     """
     moments = Rows.stacked([_reach_of_moments(model, line) for line in model.lines])
-    errors = Rows.stacked([model.faults.detectors, moments, *([_ends(edges)] if edges else [])])
+    errors = Rows.stacked([model.faults.detectors, moments, *others])
     used = np.unique(errors.targets)
     used = used[np.argsort(model.detector_rounds[used], kind="stable")]
     ranks = np.full(model.detector_count, _UNUSED)
@@ -74,11 +80,6 @@ def _reach_of_moments(model: ErrorModel, line: Integers) -> Rows:
     """Return the detectors that each moment of a line can flip, with repeats."""
     flipped = model.effects.detectors.chosen((2 * line[..., np.newaxis] + (0, 1)).ravel())
     return Rows(flipped.starts[:: 2 * line.shape[1]], flipped.targets)
-
-
-def _ends(edges: Edges) -> Rows:
-    ends = np.where(edges.ends == BOUNDARY, edges.ends[:, :1], edges.ends)
-    return Rows(np.arange(0, ends.size + 1, 2), ends.ravel())
 
 
 @kernel
