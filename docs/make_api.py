@@ -39,10 +39,11 @@ INTERNAL = {
     *("readout_parts", "logicals", "packed", "observable_columns", "syndrome_columns"),
     *("checks", "signs", "construction", "chosen_logicals", "correct_words", "table"),
     *("calibration", "schedule", "even_parts", "missed", "mean_p", "transitions"),
-    *("rate_points", "summary", "notes"),
+    *("rate_points", "summary", "notes", "covering", "reach", "strengths", "verdicts"),
 }
-INTERNAL_OF = {"Task": {"metadata", "parameters"}, "Result": {"counts"}}
+INTERNAL_OF = {"Task": {"memory", "metadata", "parameters"}, "Result": {"counts"}}
 INTERNAL_OF |= {name: {"count", "index"} for name in ("Results", "Ranking")}
+INTERNAL_OF |= {name: {"bursts"} for name in ("Erasure", "PatchBursts", "StreakBursts")}
 
 
 def signature(function: object) -> str:
