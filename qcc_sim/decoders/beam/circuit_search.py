@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from qcc_sim.algebra.columns import rows_of, stacked
+from qcc_sim.algebra.columns import stacked
 from qcc_sim.algebra.packing import Bits, Floats, Integers, Words
 from qcc_sim.decoders.beam.blocks import read_blocks
 from qcc_sim.decoders.beam.circuits.along_the_line import BurstsAlongTheLine
@@ -29,6 +29,8 @@ _GIVEN_UP = 1e6
 _CROWD = 4
 # A proposal can change the events of so many blocks to either side, beyond the burst's own.
 _REACH = 1
+# Where a qubit flips more detectors, few of them close before a burst ends.
+_LIGHT = 4
 
 Finder = Callable[[Words, Floats], tuple[Integers, Events]]
 
@@ -53,7 +55,7 @@ class CircuitSearch(BeamSearch):
         self._lines = [line_of(model, sites, layout) for sites in model.lines]
         own, self._listed = circuit_model(model, layout, self._lines, edges, degenerate=degenerate)
         super().__init__(own, class_map(model.observable_count), effort)
-        self._layout, self._finder = layout, cache(self._new_finder)
+        self._layout, self._finders = layout, cache(self._new_finders)
         self._second_opinion = None
         if graph:
             columns = [1 << observable for observable in range(model.observable_count)]
@@ -127,19 +129,23 @@ class CircuitSearch(BeamSearch):
                     & np.bitwise_or.reduce(flipped)
                     for shift, flipped in enumerate(columns[:2])
                 ]
-                rows, bursts = self._finder(number, kind)(np.hstack(seen), bars[shots, moments])
-                late, bursts = filed(booked(bursts, self._lines))
-                visible = np.flatnonzero(bursts.now.any(axis=1))
-                blocks = blocks[rows] + late
-                yield Proposed(shots[rows][visible], blocks[visible], rows_of(bursts, visible))
+                for find in self._finders(number, kind):
+                    rows, bursts = find(np.hstack(seen), bars[shots, moments])
+                    late, bursts = filed(booked(bursts, self._lines))
+                    found = Proposed(shots[rows], blocks[rows] + late, bursts)
+                    yield found.chosen(np.flatnonzero(bursts.now.any(axis=1)))
 
-    def _new_finder(self, number: int, kind: int) -> Finder:
-        model, line, shortest = self.model, self._lines[number], self._listed[number] + 1
-        bursts = line.columns[kind], line.prices, shortest
+    def _new_finders(self, number: int, kind: int) -> list[Finder]:
+        model, line, finders = self.model, self._lines[number], list[Finder]()
+        columns = line.columns[kind]
+        bursts = columns, line.prices, self._listed[number] + 1
         if model.table.local:
-            return BurstsAlongTheLine(model, *bursts, self._effort)
-        home = line.homes[line.kinds == kind][0]
-        return BurstsByElimination(*bursts, *self._beside(home))
+            finders.append(BurstsAlongTheLine(model, *bursts, self._effort))
+        heaviest = np.bitwise_count(np.hstack(columns[:2])).sum(axis=1).max()
+        if not model.table.local or (heaviest > _LIGHT and not model.outlook.graph):
+            beside = self._beside(line.homes[line.kinds == kind][0])
+            finders.append(BurstsByElimination(*bursts, *beside, degenerate=model.degenerate))
+        return finders
 
     def _beside(self, block: int) -> tuple[Words, Floats]:
         """Return what each listed event flips in a block and the next, and its cost."""

@@ -50,6 +50,9 @@ class Proposed(NamedTuple):
     blocks: Integers
     events: Events
 
+    def chosen(self, rows: Integers) -> "Proposed":
+        return Proposed(self.shots[rows], self.blocks[rows], rows_of(self.events, rows))
+
 
 class BeamSearch(ABC):
     """Finds each shot's likeliest history, of the class that the beam finds likeliest.

@@ -25,7 +25,14 @@ class BurstsByElimination:
     """
 
     def __init__(
-        self, columns: Flips, prices: BurstPrices, shortest: int, faults: Words, costs: Floats
+        self,
+        columns: Flips,
+        prices: BurstPrices,
+        shortest: int,
+        faults: Words,
+        costs: Floats,
+        *,
+        degenerate: bool,
     ) -> None:
         self._prices, self._shortest, self._words = prices, shortest, columns.now.shape[1]
         faults, costs = np.pad(faults, [(1, 0), (0, 0)]), np.pad(costs, (1, 0))  # No fault at all.
@@ -33,7 +40,9 @@ class BurstsByElimination:
         reach = np.bitwise_or.reduce(flips[:, : 2 * self._words])
         distinct = np.sort(np.unique(faults & reach, axis=0, return_index=True)[1])
         self._faults, self._costs = faults[distinct], costs[distinct]
-        self._solvers = [self._solver(flips, reach, start) for start in range(len(flips) // 2)]
+        windows = [self._solver(flips, reach, start) for start in range(len(flips) // 2)]
+        self._solvers = [solver for solver, _ in windows]
+        self._unseen = np.array([unseen for _, unseen in windows]) * degenerate
         marks = np.array([solver(self._faults)[:, 0] for solver in self._solvers])
         self._by_mark = np.argsort(marks, axis=1, kind="stable")
         self._marks = np.take_along_axis(marks, self._by_mark, axis=1)
@@ -52,21 +61,24 @@ class BurstsByElimination:
         order = order[np.arange(len(order)) - np.searchsorted(rows[order], rows[order]) < _KEPT]
         return rows[order], rows_of(bursts, order)
 
-    def _solver(self, flips: Words, reach: Words, start: int) -> LinearMap:
+    def _solver(self, flips: Words, reach: Words, start: int) -> tuple[LinearMap, Integers]:
         """Return the map from detectors to the nearest burst of a window, which favours short ones.
 
         Its words are a *mark* of what the burst leaves unexplained, its `Flips`, and its Paulis.
+        Also return, for each length, how many independent errors within it flip no detector.
         """
         bits, size = 128 * self._words, 64 * flips.shape[1]
         paulis = 2 * (self._prices.by_place.shape[2] - 1)
         window = packing.to_ints(flips[(2 * start + np.arange(paulis)) % len(flips)])
         rows = (f % 2**bits | (f | 1 << size + at) << bits for at, f in enumerate(window))
         (seen,), prints = packing.to_ints(reach[np.newaxis]), fingerprint_columns(bits)
-        pivots, columns = gf2.row_reduce(rows, seen)[0], [0] * bits
+        (pivots, unseen), columns = gf2.row_reduce(rows, seen), [0] * bits
         for detector in gf2.set_bits(seen):
             burst, left = divmod(pivots.get(detector, 0) ^ 1 << detector, 2**bits)
             columns[detector] = gf2.combine(prints, left) | burst << 64
-        return LinearMap(columns, bits=64 + size + paulis)
+        lengths = [(row >> bits + size).bit_length() + 1 >> 1 for row in unseen]
+        counts = np.searchsorted(lengths, np.arange(paulis // 2 + 1), "right")
+        return LinearMap(columns, bits=64 + size + paulis), counts
 
     def _from_start(self, detectors: Words, start: int) -> tuple[Integers, Floats, Integers, Words]:
         """Return the row, the cost of the fault, the start and the burst of each solution."""
@@ -87,6 +99,9 @@ class BurstsByElimination:
         inside = np.arange(longest) < lengths[:, np.newaxis]
         costs = np.where(inside, self._prices.by_letter[term, symbols], 0).sum(axis=1)
         costs += self._prices.by_place[term, starts, lengths]
+        # Each of those doubles the bursts that look the same, if all Paulis are as likely.
+        letters = self._prices.by_letter[term]
+        costs -= np.log(2) * self._unseen[starts, lengths] * (letters.max() - letters.min() < 0.1)
         costs[(symbols[:, 0] == 0) | (lengths < self._shortest)] = np.inf
         places = np.column_stack([np.full(len(costs), term), starts, lengths])
         return Events(now, later, observables, costs, places)
