@@ -23,6 +23,7 @@ nav:
       - guides/monte-carlo.md
       - guides/plots.md
       - guides/ranking.md
+      - guides/orders.md
       - guides/burst-limits.md
       - guides/distance.md
       - guides/outside-decoders.md
