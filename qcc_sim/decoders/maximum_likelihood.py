@@ -10,12 +10,10 @@ from qcc_sim.algebra.packing import Bits, Bytes, Integers, Words
 from qcc_sim.arguments import checked_effort, flag
 from qcc_sim.codes.notation import CodeLike
 from qcc_sim.decoders.beam.memory_search import MemorySearch
-from qcc_sim.decoders.beliefs.faults.memories import MemoryRelay
 from qcc_sim.decoders.decoder import PauliDecoder
 from qcc_sim.decoders.exact import table
 from qcc_sim.decoders.exact.burst_rule import BurstRule, Choice, can_weigh_every_burst
 from qcc_sim.decoders.likely_errors.error_search import ErrorSearch
-from qcc_sim.decoders.likely_errors.matching import is_graph
 from qcc_sim.decoders.likely_errors.prior import prior_of
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
 from qcc_sim.decoders.trapping_over_rounds.trusted_rounds import MultiRoundDecoder
@@ -28,8 +26,6 @@ from qcc_sim.noise.rounds import RoundsLike
 
 # Part of the id of each task that searches. Raise it whenever a search's answers change.
 SEARCH_VERSION = 2
-
-_FEWEST_CHECKS, _MOST_CHECKS_OF_A_QUBIT = 32, 12
 
 Correct = Callable[[Bytes], Words]
 
@@ -105,8 +101,7 @@ class MaximumLikelihoodDecoder(PauliDecoder):
     def missed(self, memory: Memory, shots: Shots, rows: Integers) -> Bits:
         if isinstance(self._correct, ErrorSearch):
             return self._correct.missed(shots.detectors[rows].view(np.uint8), shots.errors[rows])
-        has_history = shots.faults and memory == self._memory
-        if isinstance(self._correct, MemorySearch | MemoryRelay) and has_history:
+        if isinstance(self._correct, MemorySearch) and shots.faults and memory == self._memory:
             return self._correct.missed(shots.detectors[rows], shots.history(memory, rows))
         return super().missed(memory, shots, rows)
 
@@ -138,23 +133,12 @@ def _search(memory: Memory, degenerate: bool, effort: float) -> Correct:
     code, noise = memory.code, memory.noise
     if memory.rounds is None:
         return ErrorSearch(code, prior_of(noise, code.n), degenerate=degenerate, effort=effort)
-    if _suits_beliefs(memory):
-        return MemoryRelay(memory, effort)
     once = Memory(code, noise, None)
     if method_for(once, degenerate=degenerate) == "one burst":
         one_round = _one_burst(once, degenerate)
     else:
         one_round = _search(once, degenerate, effort)
     return MemorySearch(memory, one_round, degenerate=degenerate, effort=effort)
-
-
-def _suits_beliefs(memory: Memory) -> bool:
-    """Tell whether the checks are sparse, form no graph, and are too many for the beam."""
-    code, checks = memory.code, memory.check_count
-    heaviest = max(column.bit_count() for column in code.syndrome_columns)
-    is_sparse = heaviest <= min(_MOST_CHECKS_OF_A_QUBIT, checks // 3)
-    has_gates = bool(memory.rounds and memory.rounds.gate_noise)
-    return has_gates and is_sparse and checks >= _FEWEST_CHECKS and not is_graph(code)
 
 
 class _Table:

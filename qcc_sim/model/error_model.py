@@ -1,5 +1,6 @@
 """All that a decoder or a fit can know of an experiment: independent faults, and bursts."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -95,12 +96,16 @@ class ErrorModel:
     @cached_property
     def bursts(self) -> BurstTable:
         """Every burst in every round. With `background`, that is all of the channel."""
+        return self.thinned_bursts(math.inf)
+
+    def thinned_bursts(self, entries: float) -> BurstTable:
+        """Return `bursts`, with fewer lengths where a round would have more entries than that."""
         parts = [
             replace(part, p_good=0) if isinstance(part, GilbertElliott) else part
             for part in self.noise.parts
             if not isinstance(part, Depolarizing)
         ]
-        tables = ((first, grid.bursts(parts)) for first, grid in self._placed)
+        tables = ((first, grid.bursts(parts, entries)) for first, grid in self._placed)
         return BurstTable.joined([t._replace(sites=t.sites + first) for first, t in tables])
 
     @cached_property

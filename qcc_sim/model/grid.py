@@ -1,5 +1,6 @@
 """The sites of one line through all its moments, and what an error on each does."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from qcc_sim.noise.burst_table import BurstTable
 from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.erasure import Erasure
 from qcc_sim.noise.layout import Layout
-from qcc_sim.noise.shaped import bursts_of
+from qcc_sim.noise.shaped import ShapedChannel, bursts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +39,13 @@ class Grid:
         """Return the sites that can be lost, in order."""
         return self.sites[:, erasable_columns(noise, self.layout)].ravel()
 
-    def bursts(self, parts: Iterable[BasicChannel]) -> BurstTable:
-        return self._first_bursts(parts).in_every_round(self.moments, self.layout.width)
+    def bursts(self, parts: Iterable[BasicChannel], entries: float = math.inf) -> BurstTable:
+        """A part on a line is thinned to about so many entries in each round."""
+        limits = (
+            (part, math.inf if isinstance(part, ShapedChannel) else entries) for part in parts
+        )
+        tables = [bursts_of(part, self.layout).thinned(limit) for part, limit in limits]
+        return BurstTable.joined(tables).in_every_round(self.moments, self.layout.width)
 
     def mean_noise(self, parts: Iterable[BasicChannel]) -> Floats:
         return self._by_site(BurstTable.mean_noise, parts)

@@ -16,6 +16,7 @@ from qcc_sim.noise.randomness import RandomState, borrow, copy_state, pick_symbo
 MAX_ENTRIES = 5 * 10**7
 UNIFORM: Letters = (0.25, 0.25, 0.25, 0.25)
 NO_SITE = -1
+_SIZES_ALWAYS_KEPT = 8
 
 # The characters of the Paulis I, X, Z and Y, which turn the product of errors into that of numbers.
 _SIGNS = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
@@ -101,6 +102,17 @@ class BurstTable(NamedTuple):
         return BurstTable._make(
             [*by_burst, starts, self.sites[entries], self.kinds[entries], self.letters]
         )
+
+    def thinned(self, entries: float) -> "BurstTable":
+        """Return about so many entries, in which each size stands for some just below it."""
+        sizes, ranks = np.unique(np.diff(self.starts), return_inverse=True)
+        stride = int(np.ceil(len(self.sites) / entries))
+        if stride <= 1:
+            return self
+        raised = ranks + (len(sizes) - 1 - ranks) % stride * (ranks >= _SIZES_ALWAYS_KEPT)
+        kept = np.flatnonzero(raised == ranks)
+        own, pooled = (np.bincount(r, self.probabilities)[ranks[kept]] for r in (ranks, raised))
+        return self.chosen(kept)._replace(probabilities=self.probabilities[kept] * pooled / own)
 
     def in_every_round(self, rounds: int, width: int) -> "BurstTable":
         """Begin these bursts, which are those of round 0, in each round. The end cuts them off."""

@@ -8,6 +8,7 @@ import numpy as np
 from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.packing import Bits, Bytes, Floats, Words
 from qcc_sim.algebra.repeated_rows import once_for_repeats
+from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.decoders.beam.blocks import fired_blocks, read_blocks
 from qcc_sim.decoders.beam.history_search import History, HistorySearch
 from qcc_sim.decoders.beam.listing import Listing
@@ -15,6 +16,8 @@ from qcc_sim.decoders.beam.model.assembly import Model, memory_model
 from qcc_sim.decoders.beam.model.events import as_z_errors
 from qcc_sim.decoders.beam.proposals import MAX_PROPOSED_QUBITS, Proposer
 from qcc_sim.decoders.beam.second_opinion import SecondOpinion
+from qcc_sim.decoders.beliefs.faults.memories import MemoryRelay
+from qcc_sim.decoders.likely_errors.matching import is_graph
 from qcc_sim.decoders.matching.memories import memory_matcher
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.true_history import Strikes, TrueHistory
@@ -26,13 +29,16 @@ from qcc_sim.noise.hit_rates import hit_rates
 
 # The beam prices one account of an error, and the channel all of them, which is a little cheaper.
 _CLEARLY_LIKELIER = 0.3
+_FEWEST_CHECKS_FOR_BELIEFS, _MOST_CHECKS_OF_AN_ERROR = 32, 12
 
 
 class MemorySearch:
     """Corrects by the likeliest class of the histories found, or by the likeliest history.
 
+    The beam finds them, or on a large sparse code belief propagation.
+
     Args:
-        one_round: The decoder of one perfect syndrome. It takes the shots that need no beam.
+        one_round: The decoder of one perfect syndrome. It takes the shots that need no search.
     """
 
     def __init__(
@@ -46,8 +52,11 @@ class MemorySearch:
         self._memory, self._one_round = memory, one_round
         self._has_gates = bool(memory.gate_faults and memory.gate_faults.kinds)
         lasting = any(part.rounds_lasted > 1 for part in memory.noise.parts)
-        self._search = self._second_opinion = None
-        if self._has_gates or lasting or memory.readout_parts:
+        self._search = self._second_opinion = self._relay = None
+        self._is_linked = bool(self._has_gates or lasting or memory.readout_parts)
+        if self._is_linked and _suits_beliefs(memory.code):
+            self._relay = MemoryRelay(memory, effort)
+        elif self._is_linked:
             model = memory_model(memory, degenerate=degenerate)
             rest, proposer = _several_rounds(memory), _proposer(memory, model, effort)
             self._search = HistorySearch(memory.code, model, rest, effort, proposer)
@@ -63,6 +72,8 @@ class MemorySearch:
     def missed(self, detectors: Words, truth: TrueHistory) -> Bits:
         """Tell which true histories are likelier than all that the search finds."""
         plain, history = self._plain_shots(detectors)
+        if self._relay:
+            return self._relay.missed(detectors, truth) & ~plain
         least = self._channel_costs(self._data_costs, history, history.errors, len(detectors))
         least[~plain] = self._searched(detectors[~plain])[1]
         costs = self._channel_costs(self._data_costs, truth.data, truth.data.errors, len(least))
@@ -81,11 +92,12 @@ class MemorySearch:
     def _correct(self, detectors: Words) -> Words:
         plain, history = self._plain_shots(detectors)
         corrections = history.corrections(len(detectors))
-        corrections[~plain] = self._searched(detectors[~plain])[0]
+        rest = detectors[~plain]
+        corrections[~plain] = self._relay(rest) if self._relay else self._searched(rest)[0]
         return corrections
 
     def _plain_shots(self, detectors: Words) -> tuple[Bits, History]:
-        """Return which shots need no beam, and their errors.
+        """Return which shots need no search, and their errors.
 
         Those are all, if nothing links the rounds. Else, with perfect gates, they are the shots
         that show one error or one misread round, which are corrected whatever the channel.
@@ -93,7 +105,7 @@ class MemorySearch:
         shots, blocks = fired_blocks(detectors, self._checks, self._memory.noise_rounds + 1)
         now = read_blocks(detectors, shots, blocks, self._checks)
         counts = np.bincount(shots, minlength=len(detectors))
-        if self._search is None:
+        if not self._is_linked:
             plain, rows = np.ones(len(detectors), np.bool_), np.ones(len(shots), np.bool_)
         elif self._has_gates:
             plain, rows = counts == 0, np.zeros(len(shots), np.bool_)
@@ -145,6 +157,14 @@ class MemorySearch:
             unseen = np.inf if place[1] or gf2.combine(columns, error) else 0.0
             costs.append(min(alike, default=unseen))
         return costs
+
+
+def _suits_beliefs(code: StabilizerCode) -> bool:
+    """Tell whether the checks are sparse, form no graph, and are too many for the beam."""
+    checks = code.n - code.k
+    heaviest = max(column.bit_count() for column in code.syndrome_columns)
+    is_sparse = heaviest <= min(_MOST_CHECKS_OF_AN_ERROR, checks // 3)
+    return is_sparse and checks >= _FEWEST_CHECKS_FOR_BELIEFS and not is_graph(code)
 
 
 def _several_rounds(memory: Memory) -> Channel:

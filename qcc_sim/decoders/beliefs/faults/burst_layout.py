@@ -119,7 +119,8 @@ def _hunches(chains: Integers, sizes: Integers) -> Integers:
     bursts = np.flatnonzero(sizes == largest[chains])
     starts = _starts(chains[bursts])[:, np.newaxis]
     shares = np.linspace(0, 1, HUNCHES)
-    return bursts[starts[:-1] + np.rint((np.diff(starts, axis=0) - 1) * shares).astype(np.int64)]
+    steps = np.rint((np.diff(starts, axis=0) - 1) * shares).astype(np.int64)
+    return np.asarray(bursts[starts[:-1] + steps])
 
 
 def _starts(ascending: Integers) -> Integers:

@@ -28,6 +28,7 @@ class Pool(NamedTuple):
     Attributes:
         held: Whether each part is in the solution, which `solution` lists after their number.
         cost: One number, the solution's.
+        gains: How much of that each chain of bursts saves.
         counts: How many cycles there are, and how many of them were tried on this solution.
         starts, parts, prints: The cycles.
         differing, chain, parents, heads, odd: Room to cut a difference into connected sets.
@@ -36,6 +37,7 @@ class Pool(NamedTuple):
     held: Bits
     solution: Integers
     cost: Floats
+    gains: Floats
     counts: Integers
     starts: Integers
     parts: Integers
@@ -47,7 +49,7 @@ class Pool(NamedTuple):
     odd: Bits
 
 
-def pool_for(graph: Graph) -> Pool:
+def pool_for(graph: Graph, bursts: Bursts) -> Pool:
     parts, detectors = len(graph.alone), len(graph.detector_starts) - 1
 
     def integers(size: int) -> Integers:
@@ -57,6 +59,7 @@ def pool_for(graph: Graph) -> Pool:
         held=np.zeros(parts, np.bool_),
         solution=integers(parts + 1),
         cost=np.zeros(1),
+        gains=np.zeros(len(bursts.hunches)),
         counts=integers(2),
         starts=integers(_MOST_CYCLES + 1),
         parts=integers(_MOST_CYCLES * _MEAN_SIZE + parts),
@@ -76,7 +79,7 @@ def begin(graph: Graph, bursts: Bursts, scales: Scales, pool: Pool) -> None:
     for part in pool.solution[1 : pool.solution[0] + 1]:
         put(scales, part, ALL_LANES)
     price(graph, bursts, scales)
-    pool.cost[0] = scales.costs[0, 0]
+    _note_price(scales, pool, 0)
     pool.counts[0] = pool.counts[1] = 0
 
 
@@ -99,9 +102,9 @@ def collect(graph: Graph, pool: Pool, chosen: Masks, wanted: int) -> None:
 
 
 @called_step
-def descend(graph: Graph, bursts: Bursts, scales: Scales, pool: Pool) -> bool:
-    """Add cycles until none makes the solution cheaper. Tell whether any did."""
-    counts, starts, costs, improved = pool.counts, pool.starts, scales.costs, False
+def descend(graph: Graph, bursts: Bursts, scales: Scales, pool: Pool) -> None:
+    """Add cycles until none makes the solution cheaper."""
+    counts, starts, costs = pool.counts, pool.starts, scales.costs
     while counts[1] < counts[0]:
         first = counts[1]
         counts[1] = min(first + LANES, counts[0])
@@ -118,8 +121,15 @@ def descend(graph: Graph, bursts: Bursts, scales: Scales, pool: Pool) -> bool:
             for part in pool.parts[starts[first + best] : starts[first + best + 1]]:
                 pool.held[part] ^= True
             _list_solution(pool)
-            pool.cost[0], counts[1], improved = costs[0, best], 0, True
-    return improved
+            _note_price(scales, pool, best)
+            counts[1] = 0
+
+
+@step
+def _note_price(scales: Scales, pool: Pool, lane: int) -> None:
+    pool.cost[0] = scales.costs[0, lane]
+    for chain in range(len(pool.gains)):
+        pool.gains[chain] = scales.heat.gains[chain, lane]
 
 
 @step

@@ -94,7 +94,7 @@ def _reduce(echelon: Echelon, row: int) -> int:
         while own[word]:
             detector = 64 * word + trailing_zeros(own[word])
             if echelon.pivots[detector] < 0:
-                return detector
+                return int(detector)
             other = rows[echelon.pivots[detector]]
             for later in range(u64(word), u64(len(own))):
                 own[later] ^= other[later]

@@ -16,6 +16,7 @@ from qcc_sim.decoders.beliefs.faults.windows import Window, windows_of
 from qcc_sim.model.error_model import ErrorModel
 
 _BITS_AT_ONCE = 2**21
+_PARTS_IN_A_CALL = 2**18  # Times the legs. Ctrl-C waits for a call to end.
 
 
 class Events(NamedTuple):
@@ -84,14 +85,17 @@ class FaultSearch:
         room, plan = relay.Room.of(window.graph, window.bursts), self._plan
         guesses, truths = hints
         solutions = np.zeros((len(shots), len(window.graph.alone)), np.bool_)
-        sweeps, shots = np.zeros(len(shots), np.int64), np.ascontiguousarray(shots)
-        relay.first_look(room, plan, shots, solutions, sweeps)
-        legs = np.where(sweeps > plan.easy_sweeps, plan.most_legs, 0)
+        margins, shots = np.zeros(len(shots), np.int64), np.ascontiguousarray(shots)
+        relay.first_look(room, shots, solutions, margins)
+        legs = np.where(margins < plan.safe_margin, plan.most_legs, 0)
+        stride = max(_PARTS_IN_A_CALL // len(window.graph.alone), 1)
         for offered, most in ((guesses, legs), (truths, 0 * legs)):
             differs = (offered != solutions[:, np.newaxis]).any(axis=(1, 2))
             for row in np.flatnonzero(differs | (most > 0)):
-                shot = shots[row : row + 1]
-                relay.improve(room, plan, shot, solutions[row], offered[row], most[row])
+                task = room, shots[row : row + 1], solutions[row], offered[row], plan.patience
+                for first in range(0, max(most[row], 1), stride):
+                    if not relay.improve(*task, first, min(first + stride, int(most[row]))):
+                        break
         return solutions
 
 

@@ -59,14 +59,14 @@ class Heat(NamedTuple):
 
 def heat_for(bursts: Bursts) -> Heat:
     sites, members = len(bursts.site_parts), len(bursts.member_sites)
-    strikes = bursts.member_strikes[bursts.chain_members]
-    lists = strikes, bursts.chain_nodes, bursts.step_bursts[bursts.chain_steps], bursts.chain_steps
-    strikes, nodes, widest, steps = (int(np.diff(starts).max(initial=0)) for starts in lists)
-    sizes = len(bursts.losable), sites, sites, members, strikes, strikes, strikes, nodes, widest
+    lists = bursts.member_strikes[bursts.chain_members], bursts.chain_nodes
+    lists_of_steps = bursts.step_bursts[bursts.chain_steps], bursts.chain_steps
+    strikes, nodes, widest, steps = (np.diff(s).max(initial=0) for s in (*lists, *lists_of_steps))
+    sizes = [len(bursts.losable), sites, sites, members, strikes, strikes, strikes, nodes, widest]
     sizes += steps, steps, steps + 1, len(bursts.hunches)
     hunch = lanes.lane_array(1, np.int32)
     hunch[:] = NO_HUNCH
-    return Heat._make([*(lanes.lane_array(size, np.float32) for size in sizes), hunch])
+    return Heat._make([*(lanes.lane_array(int(size), np.float32) for size in sizes), hunch])
 
 
 @called_step

@@ -6,11 +6,10 @@ from scipy import sparse
 
 from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.linear_map import LinearMap, fingerprint_columns
-from qcc_sim.algebra.packing import Bits, Bytes, Floats, Integers, Words
-from qcc_sim.algebra.repeated_rows import once_for_repeats
+from qcc_sim.algebra.packing import Bits, Floats, Integers, Words
 from qcc_sim.decoders.beliefs.faults.fault_search import Events, FaultSearch
 from qcc_sim.decoders.beliefs.faults.parts import Faults
-from qcc_sim.decoders.beliefs.faults.problem import Problem, joined, site_faults
+from qcc_sim.decoders.beliefs.faults.problem import Problem, joined, listed_bursts, site_faults
 from qcc_sim.decoders.beliefs.faults.windows import KEPT_ROUNDS, MOST_ROUNDS
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.fault_sources import syndrome_map
@@ -37,8 +36,8 @@ class MemoryRelay:
         rounds = memory.noise_rounds - spare * KEPT_ROUNDS
         self._search = FaultSearch(self._problem(rounds), effort=effort, repeats=spare + 1)
 
-    def __call__(self, detectors: Bytes) -> Words:
-        return once_for_repeats(self._search, packing.whole_words(detectors))
+    def __call__(self, detectors: Words) -> Words:
+        return self._search(detectors)
 
     def missed(self, detectors: Words, truth: TrueHistory) -> Bits:
         """Tell where the true history, or a piece of it, is likelier and changes the answer."""
@@ -59,8 +58,9 @@ class MemoryRelay:
         for parts, now, later, left in lines:
             hits = self._in_each_round(rounds, np.zeros(0), now, later, left)
             line = _on_a_line(ChannelSum(parts), len(now) // 2, rounds)
-            faults.append(site_faults(hits, line.background, line.bursts))
-            tables.append(line.bursts._replace(sites=line.bursts.sites + sites))
+            bursts = listed_bursts(line)
+            faults.append(site_faults(hits, line.background, bursts))
+            tables.append(bursts._replace(sites=bursts.sites + sites))
             sites += line.site_count
         if gates := memory.gate_faults:
             effects, probabilities, _ = gates.distinct_faults()

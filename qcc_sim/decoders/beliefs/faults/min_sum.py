@@ -42,7 +42,7 @@ class Beliefs(NamedTuple):
         memory: The rows are a seed, and in 32nds the least memory strength, their range, and the
             factor on every message.
         chosen: The parts that are believed, until a lane explains its detectors.
-        sweeps: How many each lane took for that.
+        margins: One row, of the weakest belief.
     """
 
     signs: Shorts
@@ -57,7 +57,7 @@ class Beliefs(NamedTuple):
     gains: Singles
     memory: Shorts
     chosen: Masks
-    sweeps: NDArray[np.int64]
+    margins: Shorts
 
 
 def beliefs_for(graph: Graph) -> Beliefs:
@@ -79,7 +79,7 @@ def beliefs_for(graph: Graph) -> Beliefs:
         gains=lanes.lane_array(1, np.float32),
         memory=shorts(4),
         chosen=np.zeros(parts, np.uint16),
-        sweeps=np.zeros(LANES, np.int64),
+        margins=shorts(1),
     )
 
 
@@ -97,26 +97,38 @@ def start(graph: Graph, bursts: Bursts, heat: Heat, beliefs: Beliefs) -> None:
 
 
 @called_step
-def leg(graph: Graph, bursts: Bursts, heat: Heat, beliefs: Beliefs, sweeps: int) -> int:
-    """Go on from the last beliefs with new messages. Return the lanes that found a solution."""
+def leg(graph: Graph, bursts: Bursts, heat: Heat, beliefs: Beliefs, fewest: int, most: int) -> int:
+    """Go on from the last beliefs with new messages. Return the lanes that found a solution.
+
+    Each lane keeps the first that it holds after the `fewest` sweeps or more.
+    """
     messages, totals, biases = beliefs.messages, beliefs.totals, beliefs.biases
     for edge in range(len(messages)):
         store_half(messages, edge, 0)
     for part in range(len(totals)):
         store_half(biases, part, load_half(totals, part))
     solved = 0
-    beliefs.sweeps[:] = 1
-    for sweep in range(sweeps):
+    for sweep in range(1, most + 1):
         _remember(beliefs)
         _sweep(graph, beliefs)
-        solved = _decide(graph, beliefs, solved)
-        for lane in range(LANES):
-            beliefs.sweeps[lane] += ~solved >> lane & 1
-        if solved == ALL_LANES:
+        if sweep >= fewest:
+            solved = _decide(graph, beliefs, solved)
+        if solved == ALL_LANES or sweep == most:
             break
-        if sweep % _SWEEPS_FOR_EACH_PRIOR == 0:
+        if sweep % _SWEEPS_FOR_EACH_PRIOR == 1:
             _set_priors(graph, bursts, heat, beliefs)
     return solved
+
+
+@step
+def find_margins(beliefs: Beliefs) -> None:
+    """Set `margins` to the weakest belief of each lane."""
+    totals = beliefs.totals
+    least = lanes.filled(load_half(totals, 0), _SUREST)
+    for part in range(len(totals)):
+        total = load_half(totals, part)
+        least = minimum(least, maximum(total, 0 - total))
+    store_half(beliefs.margins, 0, least)
 
 
 @step
@@ -176,7 +188,7 @@ def _decide(graph: Graph, beliefs: Beliefs, solved: int) -> int:
     unsolved = 0
     for detector in range(len(wrong)):
         unsolved |= wrong[detector]
-    return ALL_LANES & ~unsolved
+    return int(ALL_LANES & ~unsolved)
 
 
 @called_step

@@ -8,6 +8,7 @@ parts then only makes each of them likelier, given the other.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from qcc_sim.algebra import packing
@@ -95,7 +96,8 @@ def _fewest_parts(splits: Integers, count: int) -> Integers:
     Each fault shares a vote among its splits, in favour of halves that have many votes already.
     """
     faults, halves = splits[:, 0], splits[:, 1:]
-    votes, shares = np.ones(count), np.ones(len(splits))
+    votes: NDArray[np.floating] = np.ones(count)
+    shares = np.ones(len(splits))
     for _ in range(_BALLOTS):
         shares = votes[halves].prod(axis=1)
         shares /= np.bincount(faults, shares)[faults]

@@ -14,6 +14,7 @@ from qcc_sim.noise.burst_table import BurstTable
 
 # Where only a burst can flip a detector, the evidence for it would be too great for floats.
 _SHARE_AS_SCATTERED_HITS = 0.01
+_ENTRIES_IN_A_ROUND, _ENTRIES_IN_ALL = 10**5, 10**7
 
 
 class Problem(NamedTuple):
@@ -42,9 +43,16 @@ class Problem(NamedTuple):
             return Faults(probabilities, detectors, classes, row_prints(observables, flips))
 
         hits = faults(np.zeros(0), model.effects)
-        on_sites = site_faults(hits, model.background, model.bursts)
+        bursts = listed_bursts(model)
+        on_sites = site_faults(hits, model.background, bursts)
         own = faults(model.fault_probabilities, model.faults)
-        return cls(joined([on_sites, own]), model.bursts, model.detector_rounds, model.heralds)
+        return cls(joined([on_sites, own]), bursts, model.detector_rounds, model.heralds)
+
+
+def listed_bursts(model: ErrorModel) -> BurstTable:
+    """Return the bursts, or if they are very long some of their lengths."""
+    rounds = max((grid.moments for grid in model.grids), default=1)
+    return model.thinned_bursts(min(_ENTRIES_IN_A_ROUND, _ENTRIES_IN_ALL / max(rounds, 1)))
 
 
 def site_faults(hits: Faults, background: Floats, bursts: BurstTable) -> Faults:

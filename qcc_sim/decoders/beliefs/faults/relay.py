@@ -14,43 +14,44 @@ from qcc_sim.decoders.beliefs.faults.hidden_bursts import LOST, NO_HUNCH, Heat
 from qcc_sim.decoders.beliefs.faults.min_sum import ALL_LANES, LANES, Beliefs
 from qcc_sim.jit import borrowing_kernel, called_step, step
 
-UNSOLVED = 2**30
+NO_MARGIN = -1
 
-_WORTH_A_GUESS = 2.0
+_FIRST_SWEEPS, _LEG_SWEEPS, _GUESS_SWEEPS = 8, 16, 4
 # In 32nds: the least memory strength, the range above it, and the factor on every message.
 _STEADY = 4, 0, 32
-_DISORDERED = -8, 28, 32
+_DISORDERED = -6, 24, 28
 _CAUTIOUS = -8, 28, 16
+_COMPLETIONS = 4  # So many of the lanes that a leg leaves stuck are solved by elimination.
+# Beliefs settle on a wrong burst as firmly as on the right one. So a chain that saves this many
+# bits gets a guess in any case, and one that saves a few gets some while the lanes are stuck.
+_LARGE_GAIN, _SMALL_GAIN = 12.0, 2.0
+_LEGS_FOR_A_GUESS = 3
 
 
 class Plan(NamedTuple):
     """How long to search.
 
     Attributes:
-        easy_sweeps: A shot that the first look solves in so many needs no relays.
+        safe_margin: A shot whose weakest belief is so strong at first look needs no relays.
         patience: The relays stop when so many lanes have failed to find something better.
-        completions: How many lanes that a leg leaves stuck are solved by elimination.
-        guess_every: One in so many legs guesses bursts, if fewer than `guess_below` lanes of the
-            last were solved.
     """
 
-    easy_sweeps: int
+    safe_margin: int
     patience: int
     most_legs: int
-    first_sweeps: int = 12
-    leg_sweeps: int = 10
-    guess_sweeps: int = 4
-    completions: int = 2
-    guess_every: int = 3
-    guess_below: int = 8
 
     @classmethod
     def at(cls, effort: float) -> "Plan":
-        return cls(round(4 / effort**0.5), round(16 * effort), round(32 * effort))
+        return cls(round(48 * effort**0.5), round(32 * effort), round(32 * effort))
 
 
 class Room(NamedTuple):
-    """A model, and all that a search of it writes."""
+    """A model, and all that a search of it writes.
+
+    Attributes:
+        guesses: How many legs have guessed the bursts of each chain.
+        progress: How many lanes have found nothing better, and those that the last leg solved.
+    """
 
     graph: Graph
     bursts: Bursts
@@ -60,20 +61,21 @@ class Room(NamedTuple):
     pool: cycles.Pool
     echelon: elimination.Echelon
     guesses: Integers
+    progress: Integers
 
     @classmethod
     def of(cls, graph: Graph, bursts: Bursts) -> "Room":
         heat = hidden_bursts.heat_for(bursts)
         scales = prices.scales_for(graph, bursts)
         scales = scales._replace(heat=scales.heat._replace(lost=heat.lost))
-        pool, echelon = cycles.pool_for(graph), elimination.echelon_for(graph)
-        guesses = np.zeros(len(bursts.hunches), np.int64)
-        return cls(graph, bursts, heat, min_sum.beliefs_for(graph), scales, pool, echelon, guesses)
+        pool, echelon = cycles.pool_for(graph, bursts), elimination.echelon_for(graph)
+        counts = np.zeros(len(bursts.hunches), np.int64), np.zeros(2, np.int64)
+        return cls(graph, bursts, heat, min_sum.beliefs_for(graph), scales, pool, echelon, *counts)
 
 
 @borrowing_kernel
-def first_look(whole: Room, plan: Plan, shots: Bits, solutions: Bits, sweeps: Integers) -> None:
-    """Find a solution of each shot, and tell how many sweeps that took.
+def first_look(whole: Room, shots: Bits, solutions: Bits, margins: Integers) -> None:
+    """Find a solution of each shot, and its weakest belief. One in doubt has `NO_MARGIN`.
 
     Args:
         shots: The detectors, and then whether each site that can be lost was.
@@ -84,12 +86,15 @@ def first_look(whole: Room, plan: Plan, shots: Bits, solutions: Bits, sweeps: In
         count = min(LANES, len(shots) - first)
         _start(room, shots[first : first + count])
         _set_memory(beliefs, 0, _STEADY)
-        solved = min_sum.leg(graph, bursts, room.heat, beliefs, plan.first_sweeps)
+        solved = min_sum.leg(graph, bursts, room.heat, beliefs, _FIRST_SWEEPS, _FIRST_SWEEPS)
+        min_sum.find_margins(beliefs)
         for lane in range(count):
-            sweeps[first + lane] = beliefs.sweeps[lane]
-            if not solved >> lane & 1:
+            in_doubt = not solved >> lane & 1
+            if in_doubt:
                 elimination.complete(graph, beliefs, room.echelon, lane)
-                sweeps[first + lane] = UNSOLVED
+            for chain in range(len(room.guesses)):
+                in_doubt |= room.heat.gains[chain, lane] > _LARGE_GAIN
+            margins[first + lane] = NO_MARGIN if in_doubt else beliefs.margins[0, lane]
         chosen = beliefs.chosen
         for part in range(len(chosen)):
             holders = np.int64(chosen[part]) & (1 << count) - 1
@@ -99,40 +104,70 @@ def first_look(whole: Room, plan: Plan, shots: Bits, solutions: Bits, sweeps: In
 
 
 @borrowing_kernel
-def improve(whole: Room, plan: Plan, shot: Bits, solution: Bits, hints: Bits, legs: int) -> None:
-    """Improve a solution by pieces of some hints, and then by up to so many legs of 16 relays."""
+def improve(
+    whole: Room, shot: Bits, solution: Bits, hints: Bits, patience: int, first: int, last: int
+) -> bool:
+    """Improve a solution by pieces of some hints, and then by legs of 16 relays.
+
+    It runs the legs from `first` up to `last`, and tells whether more are worth while. A call that
+    does not start at 0 goes on with the shot of the call before.
+    """
     room = refer(whole)
-    graph, bursts, beliefs, pool = room.graph, room.bursts, room.beliefs, room.pool
+    if first == 0:
+        _begin(room, shot, solution, hints)
+    goes_on = True
+    for number in range(first, last):
+        goes_on = goes_on and _relay(room, number, patience)
+    held = room.pool.held
+    for part in range(len(held)):
+        solution[part] = held[part]
+    return goes_on
+
+
+@step
+def _begin(room: Room, shot: Bits, solution: Bits, hints: Bits) -> None:
+    graph, pool, held, chosen = room.graph, room.pool, room.pool.held, room.beliefs.chosen
     _start(room, shot)
-    held, chosen = pool.held, beliefs.chosen
+    room.guesses[:] = room.progress[:] = 0
     for part in range(len(held)):
         held[part] = solution[part]
-    cycles.begin(graph, bursts, room.scales, pool)
+    cycles.begin(graph, room.bursts, room.scales, pool)
     for hint in range(len(hints)):
         for part in range(len(held)):
             chosen[part] = hints[hint, part]
         cycles.collect(graph, pool, chosen, 1)
-        cycles.descend(graph, bursts, room.scales, pool)
-    waited = solved = room.guesses[:] = 0
-    for number in range(legs):
-        is_due = number % plan.guess_every == 1 and popcount(solved) < plan.guess_below
-        guessing = is_due and _guess(room)
-        _set_memory(beliefs, number, _CAUTIOUS if guessing else _DISORDERED)
-        sweeps = plan.guess_sweeps if guessing else plan.leg_sweeps
-        solved = min_sum.leg(graph, bursts, room.heat, beliefs, sweeps)
-        room.heat.hunch[:] = NO_HUNCH
-        stuck = ALL_LANES & ~solved
-        for _ in range(min(LANES if guessing else plan.completions, popcount(stuck))):
-            elimination.complete(graph, beliefs, room.echelon, trailing_zeros(stuck))
-            stuck = without_lowest(stuck)
-        before = pool.cost[0]
-        cycles.collect(graph, pool, chosen, ALL_LANES)
-        cycles.descend(graph, bursts, room.scales, pool)
-        waited = waited + popcount(solved) + 2 if pool.cost[0] > before - 1 else 0
-        if waited >= plan.patience:
-            break
-    for part in range(len(held)):
-        solution[part] = held[part]
+        cycles.descend(graph, room.bursts, room.scales, pool)
+
+
+@step
+def _relay(room: Room, number: int, patience: int) -> bool:
+    """Run one leg and take its cycles, unless the search is over. Tell whether it ran."""
+    graph, bursts, beliefs, pool = room.graph, room.bursts, room.beliefs, room.pool
+    waited, solved = room.progress[0], room.progress[1]
+    chain = _suspect(room, _LARGE_GAIN, True) if number else -1
+    if chain < 0 and waited >= patience:
+        return False
+    if chain < 0 and number % _LEGS_FOR_A_GUESS == 1 and popcount(solved) < LANES // 2:
+        chain = _suspect(room, _SMALL_GAIN, False)
+    _set_memory(beliefs, number, _DISORDERED)
+    sweeps, completions = _LEG_SWEEPS, _COMPLETIONS
+    if chain >= 0:
+        _set_memory(beliefs, number, _CAUTIOUS)
+        _guess(room, chain)
+        sweeps, completions = _GUESS_SWEEPS, LANES
+    solved = min_sum.leg(graph, bursts, room.heat, beliefs, 1, sweeps)
+    room.heat.hunch[:] = NO_HUNCH
+    stuck = ALL_LANES & ~solved
+    for _ in range(min(completions, popcount(stuck))):
+        elimination.complete(graph, beliefs, room.echelon, trailing_zeros(stuck))
+        stuck = without_lowest(stuck)
+    before = pool.cost[0]
+    cycles.collect(graph, pool, beliefs.chosen, ALL_LANES)
+    cycles.descend(graph, bursts, room.scales, pool)
+    # Stuck lanes count a little, so that a hopeless shot ends too.
+    room.progress[0] = waited + popcount(solved) + 2 if pool.cost[0] > before - 1 else 0
+    room.progress[1] = solved
+    return True
 
 
 @step
@@ -144,22 +179,27 @@ def _set_memory(beliefs: Beliefs, leg: int, setting: tuple[int, int, int]) -> No
 
 
 @step
-def _guess(room: Room) -> bool:
-    """Start afresh, with each lane sure of another burst, in a chain that explains much.
+def _suspect(room: Room, least_gain: float, only_new: bool) -> int:
+    """Return the chain of bursts that explains most for the guesses that it has had, or -1."""
+    chain, most = -1, least_gain
+    for other in range(len(room.guesses)):
+        gain = room.pool.gains[other] / (1 + room.guesses[other])
+        if gain > most and not (only_new and room.guesses[other]):
+            chain, most = other, gain
+    return chain
+
+
+@step
+def _guess(room: Room, chain: int) -> None:
+    """Start afresh, with each lane sure of another of a chain's bursts.
 
     A long burst fires detectors everywhere, so beliefs alone do not find where it lies.
     """
-    gains, hunches = room.scales.heat.gains, room.bursts.hunches
-    chain, most = -1, _WORTH_A_GUESS
-    for other in range(len(gains)):
-        gain = gains[other, 0] / (1 + room.guesses[other])
-        chain, most = (other, gain) if gain > most else (chain, most)
-    if chain >= 0:
-        for lane in range(LANES):
-            room.heat.hunch[0, lane] = hunches[chain, (2 * lane + room.guesses[chain]) % HUNCHES]
-        room.guesses[chain] += 1
-        min_sum.start(room.graph, room.bursts, room.heat, room.beliefs)
-    return chain >= 0
+    for lane in range(LANES):
+        hunch = (2 * lane + room.guesses[chain]) % HUNCHES
+        room.heat.hunch[0, lane] = room.bursts.hunches[chain, hunch]
+    room.guesses[chain] += 1
+    min_sum.start(room.graph, room.bursts, room.heat, room.beliefs)
 
 
 @called_step
