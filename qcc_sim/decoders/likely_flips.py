@@ -14,7 +14,7 @@ from qcc_sim.decoders.matching.circuits import circuit_graph
 from qcc_sim.experiment import stim_model_of
 from qcc_sim.model.block_layout import block_layout
 from qcc_sim.model.error_model import ErrorModel, NotMatchable
-from qcc_sim.noise.shaped import ShapedChannel
+from qcc_sim.noise.erasure import Erasure
 from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 # The most detectors and the most events in a block with which the beam is the better search.
@@ -25,7 +25,8 @@ class LikelyFlips:
     """Predicts bit-packed flips of the observables. An answer depends only on its own shot.
 
     The beam adds up the histories of a class, but knows only bursts on a line, and loses its way
-    among many events. Belief propagation takes the rest.
+    among many events. Belief propagation takes the rest: patches, streaks, crowded circuits, and
+    the shots in which something was lost.
 
     Args:
         decomposed: The same errors at their mean rates, split for matching, if they can be.
@@ -43,7 +44,9 @@ class LikelyFlips:
         self._model, self._effort = model, effort
         self._graph = graph = None if decomposed is None else circuit_graph(model, decomposed)
         self._beam = None
-        if not any(isinstance(part, ShapedChannel) for part in model.noise.parts):
+        bits = model.detector_count + len(model.heralds)
+        self._heralds = packing.to_words([2**bits - 2**model.detector_count], bits)
+        if all(part in model.line_parts or isinstance(part, Erasure) for part in model.noise.parts):
             layout = graph.layout if graph else block_layout(model)
             checks, events = _BEAM_ON_A_GRAPH if graph else _BEAM_ELSEWHERE
             if layout.checks <= checks and mean_block_events(model, layout) <= events:
@@ -60,14 +63,15 @@ class LikelyFlips:
         return cls(experiment.model, decomposed, degenerate=degenerate, effort=effort)
 
     def decode_batch(self, rows: Bytes) -> Bytes:
-        shots = packing.whole_words(rows)
+        shots, observables = packing.whole_words(rows), self._model.observable_count
+        flips = np.zeros((len(shots), packing.word_count(observables)), np.uint64)
+        is_left = np.ones(len(shots), np.bool_)
         if self._beam:
-            flips, unexplained = self._beam.flips(shots)
-            if len(unexplained):
-                flips[unexplained] = self._by_beliefs(shots[unexplained])
-        else:
-            flips = self._by_beliefs(shots)
-        return flips.view(np.uint8)[:, : packing.byte_count(self._model.observable_count)]
+            lossless = np.flatnonzero(~(shots & self._heralds).any(axis=1))
+            flips[lossless], is_left[lossless] = self._beam.flips(shots[lossless])
+        if is_left.any():
+            flips[is_left] = self._by_beliefs(shots[is_left])
+        return flips.view(np.uint8)[:, : packing.byte_count(observables)]
 
     def _by_beliefs(self, shots: Words) -> Words:
         """Start from the matching, if there is one, so as to end with nothing less likely."""

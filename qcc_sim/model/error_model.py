@@ -61,6 +61,11 @@ class ErrorModel:
         return stim_model(self._own, decompose_errors=decomposed, flatten_loops=True)
 
     @property
+    def line_parts(self) -> list[BasicChannel]:
+        """The parts of the channel that are Pauli noise on a line."""
+        return [part for part in self.noise.parts if not isinstance(part, ShapedChannel)]
+
+    @property
     def fault_probabilities(self) -> Floats:
         return self._faults[0]
 

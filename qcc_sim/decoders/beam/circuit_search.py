@@ -63,15 +63,15 @@ class CircuitSearch(BeamSearch):
                 graph.matcher, Listing(own), columns, degenerate=degenerate
             )
 
-    def flips(self, shots: Words) -> tuple[Words, Integers]:
-        """Return the flips of the observables, and the shots that no history found explains."""
+    def flips(self, shots: Words) -> tuple[Words, Bits]:
+        """Return the flips of the observables, and which shots no history found explains."""
         history, least = self(detectors := self._layout.placed(shots))
         flips = history.corrections(len(detectors))
         if self._second_opinion:
             crowded = self._crowded(history, len(flips))
             self._second_opinion.revise(detectors, history, flips, least, crowded)
-            return flips, crowded[:0]
-        return flips, np.unique(history.shots[history.costs >= _GIVEN_UP])
+            return flips, np.zeros(len(flips), np.bool_)
+        return flips, np.isin(np.arange(len(flips)), history.shots[history.costs >= _GIVEN_UP])
 
     def final(self, history: History, proposed: Proposed) -> Bits:
         reach = _REACH + int(self.model.prices.durations.max())

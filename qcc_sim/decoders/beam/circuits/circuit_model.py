@@ -40,7 +40,7 @@ def class_map(observables: int) -> LinearMap:
 
 def mean_block_events(model: ErrorModel, layout: BlockLayout) -> float:
     """Return how many faults and bursts a block holds on average."""
-    bursts = (len(line) * mean_events(model.noise.parts, line.shape[1]) for line in model.lines)
+    bursts = (len(line) * mean_events(model.line_parts, line.shape[1]) for line in model.lines)
     return float(model.fault_probabilities.sum() + sum(bursts)) / layout.blocks
 
 

@@ -60,7 +60,7 @@ def in_blocks(
 
 def line_of(model: ErrorModel, sites: Integers, layout: BlockLayout) -> Line:
     """Return the line with these sites, by [moment, place]."""
-    n, parts = sites.shape[1], model.noise.parts
+    n, parts = sites.shape[1], model.line_parts
     limits = (_LONGEST_BURST if isinstance(part, BurstChannel) else _LONGEST_RUN for part in parts)
     prices = burst_prices(parts, n, longest_burst(parts, min(n, max(limits))))
     rows = (2 * sites[..., np.newaxis] + (0, 1)).ravel()
