@@ -1,14 +1,19 @@
 import pickle
 
 import numpy as np
+import pymatching
 import pytest
 import sinter
 import stim
 
 import qcc_sim as qcc
-from experiments.surface_code_bursts import memory
+from experiments import circuit_decoding
+from experiments.outputs import reference
+from experiments.surface_code_bursts import data_line, memory
+from qcc_sim.experiment import as_circuit
+from qcc_sim.rates.intervals import binomial_interval
 
-B, QUIET = qcc.SingleBurst, qcc.Depolarizing(0)
+B = qcc.SingleBurst
 
 
 def generated(kind, distance, rounds, p):
@@ -100,3 +105,89 @@ def test_given_only_an_error_model_it_is_within_a_twentieth_of_the_optimum(decom
         bit_packed_detection_event_data=every_shot(12)
     )
     assert 1 - odds[flips[:, 0], np.arange(2**12)].sum() <= 1.05 * (1 - odds.max(axis=0).sum())
+
+
+def test_detectors_may_be_declared_in_any_order():
+    lines, detectors, records = [], [], 0
+    for item in memory(5, 0.003).flattened():
+        if item.name == "DETECTOR":
+            detectors.append([records + target.value for target in item.targets_copy()])
+        else:
+            lines.append(str(item))
+            records += item.num_measurements
+    order = np.random.default_rng(1).permutation(len(detectors))
+    lines += ["DETECTOR " + " ".join(f"rec[{r - records}]" for r in detectors[i]) for i in order]
+    shuffled, noise = stim.Circuit("\n".join(lines)), B(0.1, 8)
+    events, _ = shots_of(memory(5, 0.003), noise, 500)
+    moved = np.packbits(np.unpackbits(events, 1, bitorder="little")[:, order], 1, "little")
+    flips = qcc.CircuitDecoder(memory(5, 0.003), noise).decode_batch(events)
+    assert flips.sum() > 50
+    assert (qcc.CircuitDecoder(shuffled, noise).decode_batch(moved) != flips).sum() <= 3
+
+
+def test_each_of_seventy_observables_is_predicted():
+    data = " ".join(map(str, range(210)))
+    lines = [f"I[burst] {data}", f"M {data}"]
+    for block in range(70):
+        a, b, c = (f"rec[{3 * block + i - 210}]" for i in range(3))
+        lines += [f"DETECTOR {a} {b}", f"DETECTOR {b} {c}", f"OBSERVABLE_INCLUDE({block}) {a}"]
+    circuit, noise = stim.Circuit("\n".join(lines)), B(1, 1)
+    events, flips = shots_of(circuit, noise, 2000)
+    assert np.unpackbits(flips, axis=1).any(axis=0).sum() == 70
+    assert (qcc.CircuitDecoder(circuit, noise).decode_batch(events) == flips).all()
+
+
+@pytest.mark.parametrize(("code", "length"), [("31,1", 7), ("bb:72,12", 10)])
+def test_a_burst_too_long_to_list_is_found_on_heavy_checks(code, length):
+    noise, rounds = B(0.2, length, lengths="fixed"), qcc.Rounds(3, gate_noise=1e-5, basis="Z")
+    result = qcc.simulate(code, noise, rounds=rounds, decoder="ml", shots=300, seed=1)
+    assert result.failures <= 1
+
+
+def test_fewer_losses_than_the_distance_are_corrected_in_every_round():
+    noise = qcc.Erasure(B(1, 4, lengths="fixed"))
+    column = qcc.Placement(memory(5, 0), data_line(memory(5), "columns"))
+    ours, blind = qcc.compare(column, noise, shots=300, seed=1)
+    assert ours.failures == 0 < 30 < blind.failures
+
+
+def told_failures(experiment, events, flips):
+    """Match each shot on a graph of its own, in which the lost qubits' errors cost nothing."""
+    model, count, failures = experiment.model, experiment.model.detector_count, 0
+    own, (detectors, observables) = model.own_errors(decomposed=True), model.effects
+    for shot, flip in zip(np.unpackbits(events, 1, bitorder="little"), flips[:, 0], strict=True):
+        lost = model.heralds[np.flatnonzero(shot[count:])]
+        errors = [
+            " ".join(["error(0.499)", *(f"D{i}" for i in seen), *["L0"] * observables.sizes[row]])
+            for row in [*2 * lost, *2 * lost + 1]
+            if len(seen := detectors.row(row))
+        ]
+        told = own + stim.DetectorErrorModel("\n".join(errors))
+        failures += pymatching.Matching(told).decode(shot[:count])[0] != flip
+    return failures
+
+
+def test_under_losses_it_fails_no_more_than_matching_that_is_told_of_them():
+    circuit, noise = memory(3, 0.004), qcc.Erasure(qcc.Depolarizing(0.1))
+    events, flips = shots_of(circuit, noise, 1500)
+    ours = (qcc.CircuitDecoder(circuit, noise).decode_batch(events) != flips).sum()
+    assert 30 < ours <= 1.1 * told_failures(as_circuit(circuit, noise), events, flips)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("known", reference("circuit_targets"), ids=lambda row: row["case"])
+def test_it_is_within_a_fifth_of_the_best_rate_known(known):
+    (case,) = (case for case in circuit_decoding.targets() if case.name == known["case"])
+    best = min(int(known["correlated"]), int(known["inferred"])) / int(known["shots"])
+    shots = min(case.shots, int(known["shots"])) // 2
+    failures = qcc.simulate(case.circuit, case.noise, shots=shots, seed=1).failures
+    assert binomial_interval(failures, shots)[0] <= 1.2 * best
+
+
+@pytest.mark.slow
+def test_it_fails_no_more_than_the_usual_decoder_on_circuits_of_other_projects():
+    for package in ("qldpc", "stimbposd"):
+        pytest.importorskip(package)
+    for case in circuit_decoding.others():
+        *_, theirs, ours = circuit_decoding.row(case._replace(shots=case.shots // 4))
+        assert ours <= theirs + np.sqrt(theirs), case

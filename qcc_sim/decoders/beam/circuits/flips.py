@@ -62,7 +62,7 @@ def line_of(model: ErrorModel, sites: Integers, layout: BlockLayout) -> Line:
     """Return the line with these sites, by [moment, place]."""
     n, parts = sites.shape[1], model.line_parts
     limits = (_LONGEST_BURST if isinstance(part, BurstChannel) else _LONGEST_RUN for part in parts)
-    prices = burst_prices(parts, n, longest_burst(parts, min(n, max(limits))))
+    prices = burst_prices(parts, n, longest_burst(parts, min(n, max(limits, default=1))))
     rows = (2 * sites[..., np.newaxis] + (0, 1)).ravel()
     effects = Effects(*(kind.chosen(rows) for kind in model.effects))
     homes, flips = in_blocks(effects, layout, model.observable_count, together=2 * n)
