@@ -24,6 +24,8 @@ class Bursts(NamedTuple):
 
     Attributes:
         site_parts: The two parts of X, Z and Y on each site. An absent one is the last plus 1.
+        site_aliases: The same, but where sites share a part each has an *alias* for it. Alias a
+            has the number a + 1 beyond the absent part.
         hot_letters: The probabilities of I, X, Z and Y on each site, if it is hot.
         joint_odds: The odds of the circuit's own fault that flips the same as each of those Paulis,
             if that has two parts.
@@ -36,6 +38,9 @@ class Bursts(NamedTuple):
     """
 
     site_parts: Indices
+    site_aliases: Indices
+    part_aliases: Indices
+    alias_sites: Indices
     hot_letters: Singles
     joint_odds: Singles
     chain_members: Indices
@@ -63,15 +68,18 @@ def laid_out(table: BurstTable, site_parts: Integers, graph: Graph) -> tuple[Bur
     chained = np.array(chains_of(table))
     order = np.argsort(chained[0], kind="stable")
     table, chained = table.chosen(order), chained[:, order]
-    letters, owners = table.letters[table.kinds, 1:], table.owners
-    hits = letters.sum(axis=1)
+    owners, hit_rates = table.owners, table.letters[:, 1:].sum(axis=1, keepdims=True)
+    shares = np.round(table.letters[:, 1:] / np.maximum(hit_rates, 1e-300), 6)
+    biases, bias_of = np.unique(shares, axis=0, return_inverse=True)
+    hits, width = hit_rates.ravel()[table.kinds], max(len(biases), 1)
     entries = np.flatnonzero((site_parts[:, :, 0] != ABSENT).any(axis=1)[table.sites] & (hits > 0))
-    used, sites = np.unique(table.sites[entries], return_inverse=True)
+    # A site that is struck with different biases, as by runs of X and of Z, becomes several.
+    keys = table.sites[entries] * width + bias_of.ravel()[table.kinds[entries]]
+    distinct, sites = np.unique(keys, return_inverse=True)
+    used, used_biases = np.divmod(distinct, width)
     greatest = np.zeros(len(used))
     np.maximum.at(greatest, sites, np.minimum(hits[entries], _FULLY_MIXED))
-    weighted = letters[entries].T * table.probabilities[owners[entries]]
-    mean = np.column_stack([np.bincount(sites, weights, len(used)) for weights in weighted])
-    hot = np.column_stack([1 - greatest, mean * (greatest / mean.sum(axis=1))[:, np.newaxis]])
+    hot = np.column_stack([1 - greatest, biases[used_biases] * greatest[:, np.newaxis]])
 
     told = table.told[owners[entries]]
     losable, entries, sites = np.unique(sites[told]), entries[~told], sites[~told]
@@ -88,6 +96,7 @@ def laid_out(table: BurstTable, site_parts: Integers, graph: Graph) -> tuple[Bur
     parts = site_parts[used]
     columns = (
         np.where(parts == ABSENT, len(graph.alone), parts),
+        *_aliases(parts, len(graph.alone)),
         hot,
         _joint_odds(graph, parts),
         chain_members,
@@ -102,6 +111,17 @@ def laid_out(table: BurstTable, site_parts: Integers, graph: Graph) -> tuple[Bur
     )
     narrow = (a.astype("f4" if a.dtype.kind == "f" else "u4", order="C") for a in columns)
     return Bursts._make(narrow), used[losable]
+
+
+def _aliases(parts: Integers, count: int) -> tuple[Integers, ...]:
+    """Return `site_aliases`, where the aliases of each part start, and the site of each."""
+    numbers, width = np.where(parts == ABSENT, count, parts), max(len(parts), 1)
+    keys = numbers * width + np.arange(len(parts))[:, np.newaxis, np.newaxis]
+    distinct = np.unique(keys[parts != ABSENT])
+    is_shared = np.bincount(distinct // width, minlength=count + 1) > 1
+    aliases = distinct[is_shared[distinct // width]]
+    renamed = np.where(is_shared[numbers], count + 1 + np.searchsorted(aliases, keys), numbers)
+    return renamed, starts_of(np.bincount(aliases // width, minlength=count)), aliases % width
 
 
 def _steps(chains: Integers, steps: Integers, free: Integers) -> tuple[Integers, ...]:

@@ -79,12 +79,14 @@ def forget_bursts(bursts: Bursts, heat: Heat) -> None:
 
 
 @called_step
-def weigh_sites(bursts: Bursts, heat: Heat, ratios: Singles, discount: float) -> None:
-    """Gather each site's evidence from `ratios`, the gain from flipping each part.
+def weigh_sites(
+    bursts: Bursts, heat: Heat, parts: Indices, ratios: Singles, discount: float
+) -> None:
+    """Gather each site's evidence from `ratios`, the gain from flipping each of its `parts`.
 
     With a `discount` of 1, the gain of two parts is less if one fault of the circuit has both.
     """
-    parts, letters, joint = bursts.site_parts, bursts.hot_letters, bursts.joint_odds
+    letters, joint = bursts.hot_letters, bursts.joint_odds
     for site in range(len(parts)):
         gain = lanes.filled(load(ratios, 0), letters[site, 0])
         usual = lanes.filled(gain, 1)

@@ -206,7 +206,7 @@ def _set_priors(graph: Graph, bursts: Bursts, heat: Heat, beliefs: Beliefs) -> N
         for pair in range(starts[part], starts[part + 1]):
             total += load(ratios, partners[pair]) * pair_odds[pair]
         store(odds, part, total)
-    hidden_bursts.weigh_sites(bursts, heat, ratios, 1.0)
+    hidden_bursts.weigh_sites(bursts, heat, bursts.site_parts, ratios, 1.0)
     hidden_bursts.weigh_bursts(bursts, heat, beliefs.gains)
     hidden_bursts.raise_odds(bursts, heat, ratios, odds)
     for part in range(len(totals)):

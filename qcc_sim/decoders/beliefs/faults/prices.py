@@ -18,6 +18,7 @@ from qcc_sim.jit import called_step, step
 
 _PASSES = 3
 _MOST_PAIRS = 2**13
+_WARM = 0.5  # Below these odds of being hot, the gains of sites that share a part rightly add up.
 
 
 class Scales(NamedTuple):
@@ -30,6 +31,7 @@ class Scales(NamedTuple):
         pairs: The places of two partners, and the number of their pair.
         offers: For each pair, the odds that each partner offers the other.
         sums: For each place, the odds of its part alone plus all that it is offered.
+        ratios: The gain from flipping each part, the absent one, and each alias.
         costs: One row, of the result.
     """
 
@@ -47,10 +49,11 @@ class Scales(NamedTuple):
 
 def scales_for(graph: Graph, bursts: Bursts) -> Scales:
     parts, pairs = len(graph.alone), min(len(graph.partners) // 2, _MOST_PAIRS)
+    usual = np.hstack([graph.overall, 1, graph.overall.repeat(np.diff(bursts.part_aliases))])
     offers, sums, ratios, costs = (
-        lanes.lane_array(rows, np.float32) for rows in (2 * pairs, parts + 1, parts + 1, 1)
+        lanes.lane_array(rows, np.float32) for rows in (2 * pairs, parts + 1, len(usual), 1)
     )
-    ratios[:-1], ratios[-1] = graph.overall[:, np.newaxis], 1
+    ratios[:] = usual[:, np.newaxis]
     return Scales(
         np.zeros(parts, np.uint16),
         np.zeros(parts + 1, np.int64),
@@ -87,20 +90,51 @@ def price(graph: Graph, bursts: Bursts, scales: Scales) -> None:
             _offer(graph, scales, pair, 0)
             _offer(graph, scales, pairs - 1 - pair, 1)
     _share_out(graph, scales, pairs)
-    store(costs, 0, 0)
+    own = lanes.filled(load(costs, 0), 0)
     for place in range(1, listed[0] + 1):
         part, charged = listed[place], load(sums, place)
         is_in = _is_in(scales, part)
-        store(costs, 0, load(costs, 0) + lanes.where(is_in, charged, 0))
-        store(ratios, part, lanes.where(is_in, exp2(0 - charged), graph.overall[part]))
-    hidden_bursts.forget_bursts(bursts, scales.heat)
-    hidden_bursts.weigh_sites(bursts, scales.heat, ratios, 0.0)
-    hidden_bursts.weigh_bursts(bursts, scales.heat, costs)
+        own += lanes.where(is_in, charged, 0)
+        _set_ratio(bursts, scales, part, lanes.where(is_in, exp2(0 - charged), graph.overall[part]))
+    for turn in range(2):
+        if turn and not _leave_to_the_hottest(graph, bursts, scales):
+            break
+        store(costs, 0, own)
+        hidden_bursts.forget_bursts(bursts, scales.heat)
+        hidden_bursts.weigh_sites(bursts, scales.heat, bursts.site_aliases, ratios, 0.0)
+        hidden_bursts.weigh_bursts(bursts, scales.heat, costs)
     store(costs, 0, 0 - load(costs, 0))
     for part in listed[1 : listed[0] + 1]:
         scales.sets[part] = scales.places[part] = 0
-        store(ratios, part, graph.overall[part])
+        _set_ratio(bursts, scales, part, lanes.filled(own, graph.overall[part]))
     listed[0] = 0
+
+
+@step
+def _set_ratio(bursts: Bursts, scales: Scales, part: int, ratio: Vector) -> None:
+    store(scales.ratios, part, ratio)
+    for alias in range(bursts.part_aliases[part], bursts.part_aliases[part + 1]):
+        store(scales.ratios, len(scales.sets) + 1 + np.int64(alias), ratio)
+
+
+@step
+def _leave_to_the_hottest(graph: Graph, bursts: Bursts, scales: Scales) -> bool:
+    """Let just one hot site explain each part, as else all would gain. Tell whether any lost it."""
+    ratios, odds, sites, changed = scales.ratios, scales.heat.odds, bursts.alias_sites, 0
+    for part in scales.listed[1 : scales.listed[0] + 1]:
+        first, last = bursts.part_aliases[part], bursts.part_aliases[part + 1]
+        hottest = lanes.filled(load(ratios, part), 0)
+        for alias in range(first, last):
+            hottest = maximum(hottest, load(odds, sites[alias]))
+        for alias in range(first, last):
+            own, evidence = load(odds, sites[alias]), load(scales.heat.evidence, sites[alias])
+            warmth = lanes.where(_is_in(scales, part), own * evidence, 0)
+            loses = lanes.where(own == hottest, 0, warmth) > _WARM
+            ratio = lanes.where(loses, graph.overall[part], load(ratios, part))
+            store(ratios, len(scales.sets) + 1 + np.int64(alias), ratio)
+            hottest = lanes.where(own == hottest, -1, hottest)
+            changed |= lanes.lane_bits(loses)
+    return changed != 0
 
 
 @step
