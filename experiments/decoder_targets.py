@@ -1,5 +1,9 @@
-"""The searching decoders against trapping, and against the best rates known."""
+"""The searching decoders against trapping, and against the best rates known.
 
+`python -m experiments.decoder_targets [decoder_targets] [sparse_targets]`
+"""
+
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,6 +13,7 @@ from qcc_sim.display import Table
 from qcc_sim.rates.intervals import format_interval
 
 NAMES = ("SingleBurst", "IndependentBursts", "GilbertElliott", "Depolarizing", "Rounds")
+FAILURES = {"decoder_targets": 1000, "sparse_targets": 100}
 
 
 @dataclass(frozen=True)
@@ -31,14 +36,14 @@ def targets(table: str = "decoder_targets") -> Iterator[Target]:
         yield Target(row["code"], noise, rounds, float(row["achievable"]), seen)
 
 
-def row(target: Target) -> list[object]:
+def row(target: Target, max_failures: int) -> list[object]:
     results = qcc.compare(
         target.code,
         target.noise,
         rounds=target.rounds,
         decoders=["trapping", "ml"],
         shots=10**7 if not target.rounds else 10**6 if target.code == "13,1" else 2 * 10**5,
-        max_failures=1000,
+        max_failures=max_failures,
         seed=1,
     )
     trapping, ml = results
@@ -64,4 +69,5 @@ if __name__ == "__main__":
         "failures",
         "misses",
     ]
-    report("decoder_targets", Table(header, [row(target) for target in targets()]))
+    for name in sys.argv[1:] or FAILURES:
+        report(name, Table(header, [row(target, FAILURES[name]) for target in targets(name)]))
