@@ -57,12 +57,14 @@ def test_a_change_in_another_file_recompiles_and_leaves_no_old_files(package):
     assert len(cached(package)) == 4  # Two kernels, for two types each.
 
 
+@pytest.mark.slow
 def test_a_change_that_no_kernel_reaches_compiles_nothing(package):
     answers(package)
     (package / "unrelated.py").write_text("x = 1")
     assert answers(package) == ("1 1.5", False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("imported", "term", "definition"),
     [
@@ -77,6 +79,7 @@ def test_a_changed_constant_of_another_file_recompiles(package, imported, term, 
         assert answers(package) == (f"{value} {value}.5", True)
 
 
+@pytest.mark.slow
 def test_fields_of_an_argument_that_change_places_recompile(package):
     (package / "callee.py").write_text(CALLEE.replace("x + {}", "x.a"))
     program = "from qcc_sim import callee, values; print(callee.inner(values.Pair(a=1, b=2)))"
@@ -100,6 +103,7 @@ def test_kernels_run_on_a_numba_without_its_private_names(package, removal):
     assert run.stdout == "1\n", run.stderr
 
 
+@pytest.mark.slow
 def test_a_damaged_or_empty_cache_file_is_compiled_again(package):
     answers(package)
     inner, *_, outer = cached(package)

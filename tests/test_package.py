@@ -68,6 +68,7 @@ caching._CacheLocator.ensure_cache_path = read_only
 FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("obstacle", [READ_ONLY, FULL_DISK], ids=["read-only", "full"])
 def test_an_unwritable_cache_still_runs_and_says_that_it_is_compiling(obstacle, tmp_path):
     job = "import qcc_sim as qcc; print(qcc.TrappingDecoder('5,1').decode([1, 0, 0, 0]))"

@@ -24,10 +24,11 @@ def answering_ctrl_c(*, as_json: bool) -> Iterator[None]:
         try:
             yield
         except KeyboardInterrupt as stop:
+            heard = pressed.wait(0.5)  # Its notice comes before what was found.
             if isinstance(stop, Interrupted) and stop.found:
                 typer.echo(json.dumps(_as_json(stop.found)) if as_json else stop.found)
                 typer.echo(f"Stopped early. {stop}", err=True)
-            if pressed.wait(0.1):
+            if heard:
                 _end_now()  # Python would wait for every thread to leave its kernel.
             raise typer.Exit(INTERRUPTED) from None
 

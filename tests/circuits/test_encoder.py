@@ -138,6 +138,7 @@ def test_every_code_of_the_paper_is_encoded(connectivity):
         assert_encodes(qcc.encoder(row["code"], connectivity=connectivity, effort=0.001))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("connectivity", CONNECTIVITIES)
 @pytest.mark.parametrize("k", [2, 60])
 def test_the_search_handles_a_full_word_of_qubits(k, connectivity):
@@ -145,6 +146,7 @@ def test_the_search_handles_a_full_word_of_qubits(k, connectivity):
     assert_encodes(qcc.encoder(code, connectivity=connectivity, effort=0.001))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("connectivity", CONNECTIVITIES)
 @pytest.mark.parametrize("name", ["97,1", "rs:6:55"])
 def test_large_codes_take_a_few_gates_for_each_qubit_and_check(name, connectivity):
@@ -162,6 +164,7 @@ def test_more_effort_is_never_worse(connectivity):
     assert sizes[-1] < sizes[0]
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_circuit_in_another_process():
     call = "qcc.encoder('13,1', effort=0.02, seed=7).circuit"
     script = f"import qcc_sim as qcc; print({call})"

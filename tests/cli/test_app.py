@@ -15,6 +15,7 @@ from qcc_sim.cli.app import COMMANDS, app
 TABLE = ["exact", "17,1", "--channel", "depolarizing", "--p", "0.01", "--decoder", "ml"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_no_command_ignores_the_first_of_two_values(cli, name):
     parameters = typer.main.get_command(app).commands[name].params

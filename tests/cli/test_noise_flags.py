@@ -20,6 +20,7 @@ def channels(records):
     return [channel_from_dict(record["noise"]) for record in records]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("others", "flag", "values"),
     [

@@ -54,8 +54,8 @@ def test_a_large_code_under_another_channel_is_searched_and_says_so():
     noise = qcc.IndependentBursts(0.002, 6)
     assert not qcc.MaximumLikelihoodDecoder("25,1", noise).optimal
     result = qcc.simulate("25,1", noise, decoder="ml", shots=10**5, seed=1)
-    assert "searches for the likely errors" in result.note
-    assert "searches for the likely errors" in str(result)
+    assert "looks for the likely errors" in result.note
+    assert "looks for the likely errors" in str(result)
     # It can fail only where two bursts strike.
     assert 0 < result.rate < 25 * 24 / 2 * 0.002**2
 

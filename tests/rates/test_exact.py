@@ -28,6 +28,7 @@ def test_monte_carlo_agrees_with_the_exact_rate(code, rounds, channel):
         assert stats.binomtest(result.failures, result.shots, rate).pvalue > 1e-4
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_exact_rate_95_times_in_100():
     noise = qcc.GilbertElliott(0.02, 0.3)
     rate = qcc.exact_failure_rate("7,1", noise)

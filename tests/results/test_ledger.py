@@ -98,6 +98,7 @@ def test_decoders_that_ran_apart_get_their_paired_difference_on_all_shots(out):
     assert [stats.shots for stats in sinter.read_stats_from_csv_files(out)] == [9000] * 2
 
 
+@pytest.mark.slow
 def test_an_edited_decoder_is_a_new_task_and_an_unedited_one_resumes(out, tmp_path):
     def run(flips):
         (script := tmp_path / "study.py").write_text(f"""
@@ -236,6 +237,7 @@ def wait_for_rows(path, process):
         time.sleep(0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_process_resumes_to_the_counts_of_an_unbroken_run(out, ending):
     command = [*COMMAND, "--shots", "1e15", "--workers", "1", "--out", out]
@@ -253,6 +255,7 @@ def test_an_interrupted_process_resumes_to_the_counts_of_an_unbroken_run(out, en
     assert counts(resumed) == counts(qcc.compare("13,1", NOISE, **options))
 
 
+@pytest.mark.slow
 def test_two_runs_on_one_file_take_turns(out):
     command = [*COMMAND, "--shots", "3e7", "--out", out]
     processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(2)]
@@ -260,6 +263,7 @@ def test_two_runs_on_one_file_take_turns(out):
     assert [stats.shots for stats in sinter.read_stats_from_csv_files(out)] == [3 * 10**7]
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_a_clear_error_and_the_file_stays_readable(out):
     qcc.simulate("13,1", NOISE, shots=1000, seed=1, out=out)
     before = out.read_bytes()

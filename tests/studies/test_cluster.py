@@ -58,6 +58,7 @@ def counts(results):
     return [(r.shots, r.exact, r.degenerate, r.failures) for r in results]
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_counts(client, start_worker, cli, tmp_path):
     workers = [start_worker(name) for name in ("first", "second")]
     client.wait_for_workers(2, timeout=120)
@@ -106,7 +107,8 @@ def test_a_late_worker_with_other_code_is_refused_by_name(
     assert len(qcc.read_results(tmp_path / "a.csv")) == 0
 
 
-@pytest.mark.parametrize("end", ["kill", pytest.param("terminate", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("end", ["kill", "terminate"])
 def test_no_workers_and_a_dead_scheduler_are_one_line_each(start, tmp_path, end):
     record = tmp_path / "scheduler.json"
     module = [sys.executable, "-m", "distributed.cli.dask_scheduler"]
@@ -117,7 +119,7 @@ def test_no_workers_and_a_dead_scheduler_are_one_line_each(start, tmp_path, end)
     address = json.loads(record.read_text())["address"]
     words = f"simulate 5,1 --p 0.1 --max-length 2 --scheduler {address}".split()
     run = start(Path(sys.executable).with_name("qcc-sim"), *words, stderr=subprocess.PIPE)
-    lines = (line for line in run.stderr if "compiling" not in line)
+    lines = (line for line in run.stderr if "compiling" not in line and "so far" not in line)
     assert next(lines).startswith(f"The Dask scheduler at {address} has no workers.")
     getattr(scheduler, end)()
     assert run.wait(timeout=120) == 2

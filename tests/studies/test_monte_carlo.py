@@ -123,6 +123,7 @@ def test_memory_does_not_grow_with_the_shots():
     assert peak(2 * 10**6) * 1.2 > peak(2 * 10**7)
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_works(tmp_path):
     (script := tmp_path / "script.py").write_text(
         "import qcc_sim as qcc\nprint(qcc.simulate('5,1', qcc.SingleBurst(0.1, 1)).exact)"

@@ -40,6 +40,7 @@ def test_sinter_collect_runs_our_decoders_and_our_sampler():
     assert sampled.custom_counts.total() + sampled.errors == sampled.shots
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "decoder"), [([], "qcc-ml"), (["--placeholder"], "qcc-sampler-ml")]
 )

@@ -81,6 +81,7 @@ def test_no_single_circuit_fault_fails(name):
     assert (estimate.strata[1].method, estimate.strata[1].failures) == ("listed", 0)
 
 
+@pytest.mark.slow
 def test_rare_agrees_with_plain_sampling():
     options = {"rounds": qcc.Rounds(3, gate_noise=5e-4), "decoder": "ml", "seed": 1}
     rare = qcc.rare_failure_rate("13,1", B(0.001, 2), precision=0.2, **options)
@@ -88,6 +89,7 @@ def test_rare_agrees_with_plain_sampling():
     assert rare.interval[0] < high and low < rare.interval[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "noise", "rounds", "shots"),
     [
@@ -113,6 +115,7 @@ def test_several_errors_among_misread_bits_in_every_round_are_found():
     assert 50 * ml.failures < trapping.failures
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "gate_noise", "shots"), [("xzzx:25:6:2", 4e-3, 5000), ("xzzx:61:9:14", 7e-3, 1500)]
 )
@@ -183,6 +186,7 @@ def test_sparse_checks_that_form_no_graph_are_decoded_as_well_as_dense_ones():
     assert six.rate < 2.5e-3
 
 
+@pytest.mark.slow
 def test_over_many_rounds_matching_in_windows_still_mends_a_beam_that_is_too_narrow():
     options = {"rounds": qcc.Rounds(130, gate_noise=3e-3), "shots": 800, "seed": 1, "effort": 0.01}
     decoders = ["ml", "pymatching-correlated"]

@@ -85,12 +85,14 @@ def test_every_burst_within_the_limit_is_corrected_over_a_faint_background(name,
     assert (decoder.decode_batch(syndromes) == flips).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "limit"), [("97,1", 24), ("rs:6:33", 40)])
 def test_long_bursts_within_the_limit_are_corrected_on_the_largest_codes(name, limit):
     noise = qcc.SingleBurst(1, limit) + qcc.Depolarizing(1e-9)
     assert qcc.simulate(name, noise, decoder="ml", shots=2000, seed=1).failures == 0
 
 
+@pytest.mark.slow
 def test_a_reed_solomon_image_of_378_qubits_gains():
     noise = qcc.IndependentBursts(0.001, 10)
     ml, trapping = qcc.compare("rs:6:33", noise, decoders=["ml", "trapping"], shots=2000, seed=1)

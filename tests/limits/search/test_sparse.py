@@ -36,6 +36,7 @@ def figures(entries):
     return {(e.n, e.k, e.limit, e.distance_lower, e.check_weight) for e in entries}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "max_weight"),
     [
@@ -61,6 +62,7 @@ def test_the_search_gives_what_trying_every_generator_gives(n, max_weight):
     assert len(found) == len(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "weight"),
     [(12, 4), (20, 4), (21, 4), (10, 6), pytest.param(15, 6, marks=pytest.mark.slow)],
@@ -83,6 +85,7 @@ def test_each_class_of_generators_comes_once(n, weight):
     assert sorted(map(least, found)) == sorted(set(map(least, every_generator(n, weight))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "weight"), [(33, 6), (64, 4), (65, 4), (126, 4)])
 def test_the_screening_agrees_with_the_codes_that_it_stands_for(n, weight):
     def code(factors):
