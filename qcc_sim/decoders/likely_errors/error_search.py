@@ -28,11 +28,10 @@ from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
 from qcc_sim.decoders.likely_errors.choosing import TIE, Found, choose
 from qcc_sim.decoders.likely_errors.matching import Matcher, needs_matching
 from qcc_sim.decoders.likely_errors.polling import Poll, Votes, votes_by_speed
-from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score
+from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score, has_memory
 from qcc_sim.decoders.likely_errors.tour import plan_tour
 from qcc_sim.decoders.likely_errors.walking import Leg, Walkers
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
-from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.hit_rates import pauli_rates
 
 _VISITS_PER_QUBIT_SQUARED = 24
@@ -77,7 +76,7 @@ class ErrorSearch:
             self._poll = poll = Poll(code.n, prior.noise, prior, beliefs.work, effort)
             self._block = _KEPT_AT_ONCE // max(kept, poll.attempts)
             light = beliefs.checks
-            if all(isinstance(part, Depolarizing) for part in prior.noise.parts):
+            if not has_memory(prior.noise):
                 # Windows hold no scattered hits, so the tour ends with the attempts.
                 visits = min(visits, 2 * (code.n - code.k) * poll.attempts)
         tours = []

@@ -31,9 +31,7 @@ class Poll:
     """The rules. `stages` double in size, and hold the seeds of their attempts."""
 
     def __init__(self, n: int, noise: Channel, prior: Prior, work: int, effort: float) -> None:
-        """The more `work` an attempt is, the fewer are made."""
-        usual = min(max(_MOST_WORK // work, _FEWEST_ATTEMPTS), _ATTEMPTS)
-        self.attempts = math.ceil(effort * usual)
+        self.attempts = attempt_count(work, effort)
         ends = [1 << power for power in range((self.attempts - 1).bit_length())]
         self.stages = [np.arange(*span) for span in pairwise([0, *ends, self.attempts])]
         self._lead = _LEAD * math.sqrt(effort)
@@ -45,6 +43,11 @@ class Poll:
         count = len(self._usual_costs)
         as_rare = count - np.searchsorted(self._usual_costs, costs - TIE)
         return np.where(as_rare, self._lead * np.sqrt(count / np.maximum(as_rare, 1)), np.inf)
+
+
+def attempt_count(work: int, effort: float) -> int:
+    """The more `work` an attempt is, the fewer are made."""
+    return math.ceil(effort * min(max(_MOST_WORK // work, _FEWEST_ATTEMPTS), _ATTEMPTS))
 
 
 def votes_by_speed(sweeps: Integers) -> Integers:

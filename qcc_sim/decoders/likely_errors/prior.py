@@ -43,6 +43,10 @@ def prior_of(noise: Channel, n: int) -> Prior:
     return Prior(costs, pilots, coordinates_for(noise, n), noise)
 
 
+def has_memory(noise: Channel) -> bool:
+    return not all(isinstance(part, Depolarizing) for part in noise.parts)
+
+
 def _pilots(noise: Channel, n: int) -> Words:
     """Return products of a few strikes, from every part alike, however rarely it fires.
 

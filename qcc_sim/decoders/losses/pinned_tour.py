@@ -19,7 +19,7 @@ from qcc_sim.decoders.trapping.syndrome_register import HalfWords
 from qcc_sim.jit import borrowing_kernel, called_step, step
 from qcc_sim.noise.randomness import random_state
 
-_KEPT = 6
+_KEPT = 16
 _MOST_STAGES = 8
 # Of pieces of a tableau times visits, in one call of the kernel: a few tenths of a second.
 _WORK_AT_ONCE = 2**28

@@ -1,7 +1,7 @@
 """The search for the likely errors on the qubits that were not lost.
 
-Each attempt is belief propagation on a sparse code, and otherwise a path of a pinned tour. The
-other noise weighs what they find, summed over whatever it did to the lost qubits.
+An attempt is a path of a pinned tour, or on a sparse code belief propagation, or under bursts both.
+The other noise weighs what they find, summed over whatever it did to the lost qubits.
 """
 
 import math
@@ -15,9 +15,10 @@ from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
 from qcc_sim.decoders.beliefs.errors.graph import is_sparse
 from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
-from qcc_sim.decoders.likely_errors.choosing import TIE, Found, choose
-from qcc_sim.decoders.likely_errors.polling import Poll, Votes, votes_by_speed
-from qcc_sim.decoders.likely_errors.prior import fitted_score, prior_of
+from qcc_sim.decoders.likely_errors.choosing import Found, choose
+from qcc_sim.decoders.likely_errors.polling import Poll, Votes, attempt_count, votes_by_speed
+from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score, has_memory, prior_of
+from qcc_sim.decoders.likely_errors.screening import Score
 from qcc_sim.decoders.losses.pinned_tour import PinnedTour
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.error_costs import ErrorCosts
@@ -38,17 +39,13 @@ class LossSearch:
         self._degenerate, self._tour = degenerate, PinnedTour(code, prior.coordinates[0])
         self._class_of = LinearMap(key_columns(code, Choice.HEAVIEST_CLASS), bits=64)
         self._flips = LinearMap(code.observable_columns, bits=2 * code.k)
-        if is_sparse(code):
-            self._beliefs = Beliefs(code, noise.parts)
-            self._ask, work = self._ask_beliefs, self._beliefs.work
-        else:
-            costs = prior.costs(prior.pilots)
-            pilots, costs = prior.pilots[np.isfinite(costs)], costs[np.isfinite(costs)]
-            baseline = min(prior.costs(prior.pilots[:1] * 0)[0], costs.min(initial=math.inf))
-            checks = code.n - code.k
-            self._score = fitted_score(pilots, costs - baseline, checks, prior.coordinates[0])
-            self._ask, work = self._ask_tour, code.n * checks
-        self._poll = Poll(code.n, noise, prior, work, effort)
+        self._beliefs = Beliefs(code, noise.parts) if is_sparse(code) else None
+        paths = attempt_count(work := code.n * (code.n - code.k), effort)
+        self._poll = Poll(
+            code.n, noise, prior, self._beliefs.work if self._beliefs else work, effort
+        )
+        self._paths = 0 if self._beliefs and not has_memory(noise) else paths
+        self._score = _fitted(prior, code.n - code.k)
 
     def __call__(self, errors: Words, lost: Words) -> Words:
         size = _ATTEMPTS_AT_ONCE // self._poll.attempts
@@ -61,9 +58,21 @@ class LossSearch:
         votes = Votes(self._poll, self._class_of, errors, costs)
         shots = np.flatnonzero(costs > _CERTAIN)
         for seeds in self._poll.stages:
-            if len(shots):
-                found.append(votes.cast(*self._ask(errors, lost, shots, seeds)))
-                shots = votes.undecided(shots)
+            if not len(shots):
+                break
+            if self._beliefs:
+                asked = np.repeat(shots, len(seeds))
+                answers, sweeps = self._beliefs(
+                    errors[asked], np.tile(seeds, len(shots)), lost[asked]
+                )
+                new = Found(asked, answers, self._costs(answers, lost[asked]))
+                found.append(votes.cast(new, votes_by_speed(sweeps)))
+            for seed in seeds[seeds < self._paths].tolist():
+                rows, answers = self._tour.attempt(errors[shots], lost[shots], seed, self._score)
+                new = Found(shots[rows], answers, self._costs(answers, lost[shots[rows]]))
+                # Beside beliefs, most paths find nothing of use, and their votes would be noise.
+                found.append(votes.cast(new, _one_for_the_best(new) * (not self._beliefs)))
+            shots = votes.undecided(shots)
         joined = stacked(found)
         return self._chosen(rows_of(joined, np.argsort(joined.shots, kind="stable")), lost)
 
@@ -75,24 +84,16 @@ class LossSearch:
         choose(found._replace(errors=known), classes, self._degenerate, chosen)
         return chosen[:, : flips.shape[1]]
 
-    def _ask_beliefs(
-        self, errors: Words, lost: Words, shots: Integers, seeds: Integers
-    ) -> tuple[Found, Integers]:
-        asked = np.repeat(shots, len(seeds))
-        answers, sweeps = self._beliefs(errors[asked], np.tile(seeds, len(shots)), lost[asked])
-        return Found(asked, answers, self._costs(answers, lost[asked])), votes_by_speed(sweeps)
 
-    def _ask_tour(
-        self, errors: Words, lost: Words, shots: Integers, seeds: Integers
-    ) -> tuple[Found, Integers]:
-        """Each path votes for the likeliest of its errors."""
-        found, votes = [], []
-        for seed in seeds.tolist():
-            rows, answers = self._tour.attempt(errors[shots], lost[shots], seed, self._score)
-            costs, least = self._costs(answers, lost[shots[rows]]), np.full(len(shots), np.inf)
-            np.minimum.at(least, rows, costs)
-            found.append(Found(shots[rows], answers, costs))
-            votes.append(np.zeros(len(rows), np.int64))
-            best = np.flatnonzero(costs < least[rows] + TIE)
-            votes[-1][best[np.unique(rows[best], return_index=True)[1]]] = 1
-        return stacked(found), np.concatenate(votes)
+def _fitted(prior: Prior, checks: int) -> Score:
+    costs = prior.costs(prior.pilots)
+    pilots, costs = prior.pilots[np.isfinite(costs)], costs[np.isfinite(costs)]
+    baseline = costs.min(initial=prior.costs(np.zeros_like(prior.pilots[:1]))[0])
+    return fitted_score(pilots, costs - baseline, checks, prior.coordinates[0])
+
+
+def _one_for_the_best(found: Found) -> Integers:
+    """Return a vote for the likeliest error of each shot, and none for the others."""
+    order, votes = np.lexsort((found.costs.round(6), found.shots)), np.zeros_like(found.shots)
+    votes[order[np.unique(found.shots[order], return_index=True)[1]]] = 1
+    return votes

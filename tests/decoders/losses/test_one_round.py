@@ -123,3 +123,8 @@ def test_an_answer_does_not_depend_on_the_other_shots(code):
     shots = next(stream_of(experiment, 1).shots(0, 40)).detectors.view(np.uint8)
     decode = decoder_for(experiment, "ml").decode_batch
     assert (decode(shots) == [decode(row[np.newaxis])[0] for row in shots]).all()
+
+
+def test_a_burst_too_long_for_beliefs_is_corrected_beside_losses_on_a_sparse_code():
+    noise = qcc.Erasure(qcc.Depolarizing(0.02)) + qcc.SingleBurst(1, 36)
+    assert qcc.simulate("gb:126,28", noise, shots=60, seed=1, effort=0.1).failures == 0
