@@ -20,6 +20,7 @@ nav:
       - guides/choosing-a-code.md
       - guides/own-circuits.md
       - guides/fitting.md
+      - guides/fitting-events.md
       - guides/monte-carlo.md
       - guides/plots.md
       - guides/ranking.md
@@ -37,6 +38,7 @@ nav:
       - findings/decoder-comparison.md
       - findings/degeneracy.md
       - findings/hardware-forecasts.md
+      - findings/fits.md
       - findings/performance.md
       - findings/misprints.md
   - Reference:

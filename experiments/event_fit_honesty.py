@@ -1,35 +1,34 @@
-"""False alarms, coverage and power of the fit of detection events.
+"""False alarms, coverage, power and predictions of the fit of detection events.
 
 The fit gets each circuit without noise. The shots come from that circuit with rates that differ
 from qubit to qubit and from round to round, and in some cases from shot to shot.
 """
 
-import dataclasses
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import pymatching
 import stim
 
 import qcc_sim as qcc
-from experiments.outputs import report
+from experiments.outputs import IMAGES, report
 from qcc_sim.display import Table
 
-TRIALS = 200
+QUIET_TRIALS, PLANTED_TRIALS, FAINT_TRIALS = 100, 60, 20
 _STATES = 6  # Of a drifting device.
 
 
 @cache
 def circuit(name: str) -> stim.Circuit:
     if name == "xzzx":
-        return qcc.memory_circuit(
-            "xzzx:13:1:4", qcc.Depolarizing(0), rounds=qcc.Rounds(8, gate_noise=0.002)
-        )
-    task, distance, rounds, p = {
+        rounds = qcc.Rounds(6, gate_noise=0.002, basis="Z")
+        return qcc.memory_circuit("xzzx:18:3:4", qcc.Depolarizing(0), rounds=rounds)
+    task, distance, count, p = {
         "repetition": ("repetition_code:memory", 9, 10, 0.01),
         "one round": ("repetition_code:memory", 13, 1, 0.01),
         "surface": ("surface_code:rotated_memory_z", 5, 6, 0.002),
@@ -37,7 +36,7 @@ def circuit(name: str) -> stim.Circuit:
     return stim.Circuit.generated(
         task,
         distance=distance,
-        rounds=rounds,
+        rounds=count,
         after_clifford_depolarization=p,
         after_reset_flip_probability=p,
         before_measure_flip_probability=p,
@@ -123,10 +122,14 @@ NO_BURSTS = [
     Case("one round", 20_000, drift="fast"),
 ]
 PLANTED = [
-    *(Case("repetition", 20_000, bursts) for bursts in (LINE, STREAK, CHIP)),
-    *(Case("surface", 20_000, bursts) for bursts in (LINE, STREAK, DATA_STREAK, PATCH, CHIP)),
-    *(Case("xzzx", 20_000, bursts) for bursts in (LINE, STREAK, CHIP)),
-    Case("repetition", 20_000, LINE, drift="fast"),
+    *(Case("repetition", 50_000, bursts) for bursts in (LINE, STREAK, CHIP)),
+    *(
+        Case(name, 20_000, bursts)
+        for name in ("surface", "xzzx")
+        for bursts in (LINE, STREAK, DATA_STREAK, PATCH, CHIP)
+    ),
+    Case("surface", 20_000, qcc.IndependentBursts(0.02, 4, lengths=[0, 1, 1, 1])),
+    Case("repetition", 50_000, LINE, drift="fast"),
 ]
 
 
@@ -145,6 +148,7 @@ class Coverage(NamedTuple):
     found: float
     found_or_rival: float
     further_kind: float
+    warned: float
     rate: float
     worst_size: float
 
@@ -186,48 +190,94 @@ def coverage(case: Case, trials: int, seed: int) -> Coverage:
         len(found) / trials,
         np.mean([any(kind in (b.kind, *b.rivals) for b in fit.found) for fit in fits]),
         np.mean([len(fit.found) > 1 for fit in fits]),
+        np.mean([len(fit.warnings) > 1 + bool(case.drift) for fit in fits]),  # One is of the rates.
         covered([bursts.interval for bursts in found], case.bursts.p),
         min(covered([b.sizes[name].interval for b in found], sizes[name]) for name in sizes),
     )
 
 
-def power(name: str, shots: int, trials: int) -> Iterator[list[object]]:
-    """Plant each kind at the smallest rate that a fit without bursts states."""
+def power(name: str, shots: int, trials: int) -> Iterator[tuple[str, float, float]]:
+    """Plant each kind at the smallest rate that a fit without bursts states, and count finds."""
     (quiet,) = Case(name, shots).fits(1, seed=1)
     for kind, bursts in quiet.smallest.items():
         fits = Case(name, shots, bursts).fits(trials, seed=1)
-        shown = np.mean([fit.p_value <= 0.05 for fit in fits])
-        yield [
-            name,
-            shots,
-            repr(dataclasses.replace(bursts, p=float(f"{bursts.p:.2g}"))),
-            kind,
-            f"{shown:.0%}",
-        ]
+        yield kind, bursts.p, float(np.mean([fit.p_value <= 0.05 for fit in fits]))
 
 
-def _percent(shares: tuple[float, ...]) -> list[str]:
+class Loop(NamedTuple):
+    """Failure rates of matching on the fitted model, and on the circuit's own for the last."""
+
+    held_back: float
+    with_the_fit: float
+    circuit_alone: float
+
+
+def closed_loop(name: str, bursts: Any, shots: int, seed: int) -> Loop:
+    """Fit so many shots, and predict how many of as many others fail."""
+    noisy = qcc.Placement(circuit(name))
+    device = qcc.burst_sampler(noisy, bursts, seed=seed)
+    events, flips = device.sample(2 * shots, separate_observables=True)
+    channel = qcc.fit_bursts(events[:shots], circuit=noisy).channel
+    matching = pymatching.Matching(qcc.burst_sampler(noisy, channel).detector_error_model())
+    failed = (matching.decode_batch(events[shots:]) != flips[shots:]).any(axis=1)
+    predicted = (
+        qcc.simulate(noisy, noise, decoder="pymatching", shots=shots, seed=seed + 1, workers=1).rate
+        for noise in (channel, qcc.Depolarizing(0))
+    )
+    return Loop(float(failed.mean()), *predicted)
+
+
+def _percent(shares: Iterable[float]) -> list[str]:
     return [f"{share:.1%}" for share in shares]
+
+
+def _alarm_table() -> Table:
+    found = [alarms(case, QUIET_TRIALS, seed) for seed, case in enumerate(NO_BURSTS)]
+    cases = [[case.circuit, case.shots, case.drift, case.scale] for case in NO_BURSTS]
+    rows = zip([*cases, ["all", None, None, None]], [*found, np.mean(found, 0)], strict=True)
+    warned = ["p <= 5%", "p <= 1%", "correlation warning", "drift warning"]
+    header = ["no bursts", "shots", "drift", "noise times", *warned]
+    return Table(header, [[*case, *_percent(shares)] for case, shares in rows])
+
+
+def _coverage_table() -> Table:
+    found = [coverage(case, PLANTED_TRIALS, seed) for seed, case in enumerate(PLANTED)]
+    cases = [[c.circuit, c.shots, truth(c.bursts)[0], c.bursts.p, c.drift] for c in PLANTED]
+    rows = zip([*cases, ["all", *[None] * 4]], [*found, np.mean(found, 0)], strict=True)
+    named = ["found", "or a rival", "further kind", "warned", "rate covered", "worst size covered"]
+    header = ["planted in", "shots", "kind", "rate", "drift", *named]
+    return Table(header, [[*case, *_percent(shares)] for case, shares in rows])
+
+
+def _power_table() -> Table:
+    rows = [
+        [name, 20_000, kind, float(f"{rate:.2g}"), *_percent([shown])]
+        for name in ("repetition", "surface")
+        for kind, rate, shown in power(name, 20_000, FAINT_TRIALS)
+    ]
+    rows += [
+        ["surface", shots, kind, float(f"{bursts.p:.2g}"), None]
+        for shots in (1000, 10**6)
+        for kind, bursts in Case("surface", shots).fits(1, seed=1)[0].smallest.items()
+    ]
+    return Table(["smallest in", "shots", "kind", "stated rate", "shown at that rate"], rows)
+
+
+def _loop_table() -> Table:
+    rows = [
+        [truth(bursts)[0], *closed_loop("surface", bursts, 200_000, seed)]
+        for seed, bursts in enumerate([LINE, STREAK, DATA_STREAK, PATCH, CHIP])
+    ]
+    header = ["surface, 200,000 + 200,000", "failures held back", "predicted", "circuit alone"]
+    return Table(header, rows)
+
+
+def _draw() -> None:
+    (fit,) = Case("surface", 200_000, PATCH + STREAK).fits(1, seed=1)
+    qcc.plot_fit(fit, IMAGES / "fit-events.png", overwrite=True)
 
 
 if __name__ == "__main__":
     logging.getLogger("qcc_sim").setLevel(logging.ERROR)  # The warnings are counted.
-    quiet = [
-        [case.circuit, case.shots, case.drift, case.scale, *_percent(alarms(case, TRIALS, seed))]
-        for seed, case in enumerate(NO_BURSTS)
-    ]
-    planted = [
-        [case.circuit, truth(case.bursts)[0], case.drift, *_percent(coverage(case, TRIALS, seed))]
-        for seed, case in enumerate(PLANTED)
-    ]
-    warned = ["p <= 5%", "p <= 1%", "correlation warning", "drift warning"]
-    named = ["found", "or a rival", "a further kind", "rate covered", "worst size covered"]
-    report(
-        "event_fit_honesty",
-        Table(["no bursts", "shots", "drift", "noise times", *warned], quiet),
-        Table(["20,000 shots", "planted", "drift", *named], planted),
-        Table(
-            ["smallest", "shots", "planted", "kind", "shown"],
-            [*power("surface", 20_000, TRIALS // 4)],
-        ),
-    )
+    report("event_fit_honesty", _alarm_table(), _coverage_table(), _power_table(), _loop_table())
+    _draw()

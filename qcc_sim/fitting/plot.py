@@ -75,7 +75,7 @@ def _draw_events(fit: EventFit, space: Axes, time: Axes) -> None:
         if means:
             _draw_means(axes, means, (f"{name}: measured, 95%", "fitted"), (colour, colour))
     space.set(xlabel="Distance between checks, in faults")
-    space.set(ylabel="Mean correlation of detectors that share no fault")
+    space.set(ylabel="Correlation of detectors with no shared fault")
     time.set(xlabel="Rounds between detectors")
     for axes in (space, time):
         axes.axhline(0, color=COLOURS[7], linewidth=0.8, zorder=1)

@@ -1,21 +1,22 @@
 """The rate and the size of each kind of burst that was found, with intervals."""
 
-import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.fitting.events.kinds import Shape, extent, mixed
+from qcc_sim.fitting.events.regression import Regression
 from qcc_sim.fitting.events.result import FoundBursts, Size
 from qcc_sim.fitting.events.selection import Selection, forms_of, others
-from qcc_sim.fitting.events.strength import MAX_RATE, DiscFit, higher_orders
+from qcc_sim.fitting.events.strength import MAX_RATE, DiscFit
 from qcc_sim.fitting.events.structure import UNIT
 from qcc_sim.fitting.margins import LEVEL, FittedRate, Uncertain, student_quantile
 from qcc_sim.noise.channel import BasicChannel
 
 _POWER = 0.84  # The standard errors above the threshold at which four tests in five succeed.
 _SPREAD_OF_A_BURST = 3  # The mean square of what one burst adds to the test, over its squared mean.
+_MOST_STEPS, _SETTLED = 4, 0.02
 
 
 def estimate(selection: Selection, shapes: Sequence[Shape], one: Shape) -> FoundBursts:
@@ -48,15 +49,9 @@ _Estimate = tuple[BasicChannel, FittedRate, dict[str, Size]]
 
 def _mixture(selection: Selection, shapes: Sequence[Shape], one: Shape) -> _Estimate:
     """Intervals stand on rates that may be negative, which have no bias."""
-    regression, count = selection.regression, len(one.forms)
-    forms = [*one.forms, *selection.tangent(others(shapes, one))]
-    readers, best = regression.readers(forms)[:count], regression.best_rates(forms)[:count]
-    best = np.maximum(best, 1e-15 * (not best.any()))
-    rough = mixed(one.forms, (best * min(MAX_RATE / best.sum(), 1)).tolist())
-    correction = higher_orders(regression.structure, rough, 2)
-    readers, best = readers / correction, best / correction
-    total = min(float(best.sum()), MAX_RATE)
-    rate = _uncertain(selection, readers.sum(axis=0), one.forms[0]).as_rate(total)
+    regression = selection.regression
+    readers, best = _rates(regression, one, selection.tangent(others(shapes, one)))
+    rate = _uncertain(selection, readers.sum(axis=0), one.forms[0]).as_rate(sum(best.tolist()))
 
     extents = np.array([extent(form) for form in one.forms], float)
     mean = float(best @ extents / best.sum())
@@ -67,7 +62,25 @@ def _mixture(selection: Selection, shapes: Sequence[Shape], one: Shape) -> _Esti
     margins = student_quantile(len(gaps)) * gaps.std(axis=0, ddof=1) / len(gaps) ** 0.5
     allowed = [mean, *means[abs(gaps.mean(axis=0)) <= margins].tolist()]
     name = "mean length" if one.kind == "line" else "mean duration"
-    return dataclasses.replace(rough, p=total), rate, {name: Size.among(mean, allowed)}
+    return mixed(one.forms, best.tolist()), rate, {name: Size.among(mean, allowed)}
+
+
+def _rates(
+    regression: Regression, one: Shape, beside: Sequence[BasicChannel]
+) -> tuple[Floats, Floats]:
+    """Return the readers and the best rates of a mixture, with the terms of bursts that overlap."""
+    structure, forms, own = regression.structure, [*one.forms, *beside], slice(len(one.forms))
+    readers, rough = regression.readers(forms)[own], regression.best_rates(forms)[own]
+    best = rough = np.maximum(rough, 1e-15 * (not rough.any()))
+    templates = np.transpose([structure.template(form) for form in one.forms])
+    for _ in range(_MOST_STEPS):
+        before = best * min(MAX_RATE / best.sum(), 1)
+        factors = structure.footprints(mixed(one.forms, before.tolist())).pair_factors()
+        correction = np.linalg.pinv(readers * (factors / regression.errors) @ templates)
+        best = np.maximum(correction @ rough, 1e-15) * (rough > 0)
+        if abs(best.sum() / before.sum() - 1) < _SETTLED:
+            break
+    return correction @ readers, best * min(MAX_RATE / best.sum(), 1)
 
 
 def _line(selection: Selection, shapes: Sequence[Shape], one: Shape) -> _Estimate:

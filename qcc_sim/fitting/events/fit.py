@@ -1,7 +1,6 @@
 """From detection events and their circuit to an `EventFit`."""
 
 import dataclasses
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,12 +12,13 @@ from qcc_sim.fitting.events import remarks
 from qcc_sim.fitting.events.estimates import estimate, smallest_shown, upper_limit
 from qcc_sim.fitting.events.kinds import Catalog, Kind, Shape
 from qcc_sim.fitting.events.measured import Events
+from qcc_sim.fitting.events.own_noise import OwnNoise
 from qcc_sim.fitting.events.reading import Detected
 from qcc_sim.fitting.events.regression import Regression
 from qcc_sim.fitting.events.residuals import Residuals
-from qcc_sim.fitting.events.result import EventFit, FoundBursts
+from qcc_sim.fitting.events.result import EventFit
 from qcc_sim.fitting.events.selection import Selection, forms_of
-from qcc_sim.fitting.events.structure import Structure, structure_of
+from qcc_sim.fitting.events.structure import structure_of
 from qcc_sim.fitting.events.suspects import suspects
 from qcc_sim.fitting.line.fit import MAX_LENGTH
 from qcc_sim.fitting.margins import LEVEL, SMALLEST_P_VALUE
@@ -52,7 +52,7 @@ def fit_events(detected: Detected, wanted: Wanted) -> EventFit:
     shapes.sort(key=lambda shape: selection.regression.misfit(forms_of([shape])))
     with step("Estimating rates and sizes"):
         found = tuple(estimate(selection, shapes, shape) for shape in shapes)
-    unexplained, own_noise = tuple(residuals.unexplained()), _own_noise(structure, events, found)
+    unexplained, own_noise = tuple(residuals.unexplained()), OwnNoise(structure, events, found)
     return EventFit(
         shots=events.shots,
         detectors=events.detectors,
@@ -66,11 +66,12 @@ def fit_events(detected: Detected, wanted: Wanted) -> EventFit:
         by_lag=residuals.in_time(same_check=True),
         by_lag_apart=residuals.in_time(same_check=False),
         unexplained=unexplained,
-        own_noise=own_noise,
+        own_noise=own_noise.ratio,
         limits=tuple(remarks.limits(selection, found)),
         warnings=(
             *remarks.misfits(selection, shapes, residuals, unexplained),
-            *remarks.oddities(events, found, own_noise, is_in_order=detected.is_in_order),
+            *remarks.oddities(events, found, is_in_order=detected.is_in_order),
+            *own_noise.warnings(),
         ),
     )
 
@@ -106,14 +107,3 @@ def _smallest(selection: Selection, shapes: Sequence[Shape]) -> dict[Kind, Basic
         if kind not in (shape.kind for shape in shapes):
             smallest[kind] = dataclasses.replace(form, p=smallest_shown(selection, shapes, form))
     return smallest
-
-
-def _own_noise(structure: Structure, events: Events, found: Sequence[FoundBursts]) -> float:
-    bursts = sum(structure.footprints(one.channel).losses() for one in found)
-    left = float((-np.log(events.signs) - bursts)[events.used].sum())
-    stated = float(structure.own_losses[events.used].sum())
-    # Where there is next to no background, the errors of the bursts' rates would be all of it.
-    floor = -0.05 * float(np.log(events.signs[events.used]).sum())
-    if max(stated, left) <= floor:
-        return 1.0
-    return stated / max(left, floor) if floor else math.inf

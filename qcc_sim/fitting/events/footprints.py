@@ -78,6 +78,15 @@ class Footprints:
                 total += (-1) ** (len(flips) - size) * np.exp(log - sum(alone[i] for i in some))
         return np.asarray(total / (-2.0) ** len(flips))
 
+    def pair_factors(self) -> Floats:
+        """Return, for each class, the coupling of its middle pair over that of first order."""
+        sizes = self.pairs.sizes
+        middles = self.pairs.members[np.cumsum(sizes) - (sizes + 1) // 2]
+        rough, factors = self.couplings(middles), np.ones(len(sizes))
+        for some in np.array_split(np.flatnonzero(rough), len(sizes) // _TUPLES_AT_ONCE + 1):
+            factors[some] = self.exact_couplings(middles[some]) / rough[some]
+        return factors
+
     def losses(self) -> Floats:
         """Return -log <s> for each detector, under these bursts alone."""
         return -self._log_mean_sign(self._by_detector)

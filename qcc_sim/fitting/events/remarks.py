@@ -15,7 +15,6 @@ from qcc_sim.fitting.events.strength import MAX_RATE
 
 _NOTABLE_SHARE_LEFT = 0.2
 _NOTABLE_DRIFT = 0.05
-_NOTABLE_RATIO = 1.25
 
 
 def limits(selection: Selection, found: Sequence[FoundBursts]) -> Iterator[str]:
@@ -84,9 +83,7 @@ def misfits(
         )
 
 
-def oddities(
-    events: Events, found: Sequence[FoundBursts], own_noise: float, *, is_in_order: bool
-) -> Iterator[str]:
+def oddities(events: Events, found: Sequence[FoundBursts], *, is_in_order: bool) -> Iterator[str]:
     faults = {
         "These detectors fire in most shots, and were turned over": events.inverted & events.used,
         "These detectors are nearly random, and were left out": ~events.used,
@@ -94,18 +91,12 @@ def oddities(
     for fault, detectors in faults.items():
         if detectors.any():
             yield f"{fault}: {some(f'D{index}' for index in np.flatnonzero(detectors))}."
-    if any(bursts.rate >= MAX_RATE for bursts in found):
+    if any(bursts.rate > 0.999 * MAX_RATE for bursts in found):
         yield f"The rate of bursts is held at {MAX_RATE}, the most that can be fitted."
     has_discs = any(bursts.kind in ("patch", "chip") for bursts in found)
     if not has_discs and (crowded := _crowded(events)):
         which = f": shot {some(crowded)}" * is_in_order
         yield f"Far more events than usual are in {len(crowded):,} of the shots{which}."
-    if events.by_shot.sum() >= 1000 and not 1 / _NOTABLE_RATIO < own_noise < _NOTABLE_RATIO:
-        stated = f"{own_noise:.2g} times the" if own_noise else "none of the"
-        yield (
-            f"The circuit states {stated} ordinary noise that the shots show. The fit does not "
-            "rest on that, but a simulation does, as the channel holds only the bursts."
-        )
 
 
 def slow_drift(events: Events) -> float:

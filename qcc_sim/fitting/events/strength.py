@@ -23,9 +23,10 @@ MAX_RATE = 0.4
 _NODES = FULL_STRENGTH * 0.9 ** np.array([47, 18, 9, 5, 2, 0])
 _STRENGTHS = np.geomspace(_NODES[0], _NODES[-1], 3000)
 _TUPLES_FOR_HIGHER_ORDERS = 200
+_MOST_STEPS, _DAMPING, _SETTLED = 8, 0.7, 0.005  # Whole steps overshoot.
 
 
-def higher_orders(structure: Structure, channel: BasicChannel, size: int) -> float:
+def _higher_orders(structure: Structure, channel: BasicChannel, size: int) -> float:
     """Return a channel's exact coupling of pairs or triples, over that of first order."""
     footprints = structure.footprints(channel)
     tuples = footprints.typical_tuples(size, _TUPLES_FOR_HIGHER_ORDERS)
@@ -57,13 +58,15 @@ class DiscFit:
         self._corrections = np.ones(2)
 
     def with_higher_orders(self) -> "DiscFit":
-        for _ in range(2):
+        for _ in range(_MOST_STEPS):
             if not (rate := self.rate.rate):
                 break
             channel = self._shape.changed(p=rate, strength=self.strength.rate).forms[0]
-            self._corrections = np.array(
-                [higher_orders(self._structure, channel, n) for n in (2, 3)]
-            )
+            wanted = np.array([_higher_orders(self._structure, channel, n) for n in (2, 3)])
+            steps = wanted / self._corrections - 1
+            self._corrections *= 1 + _DAMPING * steps
+            if abs(steps).max() < _SETTLED:
+                break
         return self
 
     @property

@@ -73,7 +73,7 @@ def test_the_circuits_rates_change_only_the_warning_about_them():
     assert (right.kind, right.warnings) == ("streak", ())
     assert covers(right.interval, 0.004)
     assert 10 < wrong.own_noise < 12
-    assert "states 11 times the ordinary noise" in wrong.warnings[0]
+    assert f"states {wrong.own_noise:.3g} times the ordinary noise" in wrong.warnings[0]
     assert "states none of the ordinary noise" in missing.warnings[0]
 
 
