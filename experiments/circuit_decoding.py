@@ -34,7 +34,7 @@ def targets() -> Iterator[Case]:
     yield Case("winding line", winding_memory(), qcc.SingleBurst(0.01, 10), 200_000)
     yield Case("small patches", memory(5, rounds=10), qcc.PatchBursts(0.1, 2, 0.3, 3), 4000)
     yield Case("large patches", memory(7, rounds=14), qcc.PatchBursts(0.07, 3, 0.12, 8), 2500)
-    yield Case("streaks", streaks.memory(5), streaks.streaks(5), 20_000)
+    yield Case("streaks", streaks.memory(5), streaks.streaks(5), 50_000)
 
 
 def from_qldpc(name: str, p: float) -> stim.Circuit:
@@ -69,7 +69,7 @@ def others() -> Iterator[Case]:
 def row(case: Case) -> list[object]:
     options = {"decoders": [case.rival, "ml"], "shots": case.shots, "seed": 1}
     theirs, ours = qcc.compare(case.circuit, case.noise, **options)
-    return [case.name, repr(case.noise), case.shots, case.rival, theirs.failures, ours.failures]
+    return [case.name, str(case.noise)[:60], case.shots, case.rival, theirs.failures, ours.failures]
 
 
 def main() -> None:

@@ -186,8 +186,11 @@ def _pauli_decoder(memory: Memory, decoder: DecoderLike, effort: float) -> Pauli
 
 
 def _circuit_decoder(experiment: CircuitExperiment, name: str, effort: float) -> FlipDecoder:
-    make = LossDecoder if is_one_round_of_losses(experiment) else LikelyFlips.of
-    ours = make(experiment, degenerate=name == "ml", effort=effort)
+    ours: LossDecoder | LikelyFlips
+    if is_one_round_of_losses(experiment):
+        ours = LossDecoder(experiment, degenerate=name == "ml", effort=effort)
+    else:
+        ours = LikelyFlips.of(experiment, degenerate=name == "ml", effort=effort)
     return FlipDecoder(experiment, name, ours.decode_batch, ours.note, thread_safe=True)
 
 

@@ -7,8 +7,8 @@ import stim
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bytes, Words
-from qcc_sim.decoders.beam.circuit_search import CircuitSearch
 from qcc_sim.decoders.beam.circuits.circuit_model import mean_block_events
+from qcc_sim.decoders.beam.circuits.circuit_search import CircuitSearch
 from qcc_sim.decoders.beliefs.faults.fault_search import Events, FaultSearch
 from qcc_sim.decoders.matching.circuits import circuit_graph
 from qcc_sim.experiment import stim_model_of

@@ -9,7 +9,7 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bits, Bytes, Integers, Words
 from qcc_sim.arguments import checked_effort, flag
 from qcc_sim.codes.notation import CodeLike
-from qcc_sim.decoders.beam.memory_search import MemorySearch
+from qcc_sim.decoders.beam.memories.memory_search import MemorySearch
 from qcc_sim.decoders.decoder import PauliDecoder
 from qcc_sim.decoders.exact import table
 from qcc_sim.decoders.exact.burst_rule import BurstRule, Choice, can_weigh_every_burst

@@ -8,9 +8,10 @@ from scipy import special
 
 from qcc_sim.algebra import gf2, packing
 from qcc_sim.algebra.packing import Bits, Words
-from qcc_sim.decoders.beam.history_search import History, HistorySearch
+from qcc_sim.decoders.beam.memories.history_search import HistorySearch
 from qcc_sim.decoders.beam.model.assembly import model_of
 from qcc_sim.decoders.beam.model.events import Events
+from qcc_sim.decoders.beam.search import History
 from qcc_sim.hardware.analysis.fault_model import FaultModel, logical_flips, readout_columns
 from qcc_sim.hardware.manifest import Manifest
 from qcc_sim.noise.channel import Channel

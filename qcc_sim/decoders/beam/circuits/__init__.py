@@ -1,1 +1,1 @@
-"""What the beam needs in order to run on any circuit: blocks, events, and its long bursts."""
+"""The beam on any circuit, where an event's error is the observables that it flips."""

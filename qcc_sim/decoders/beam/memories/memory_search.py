@@ -10,11 +10,12 @@ from qcc_sim.algebra.packing import Bits, Bytes, Floats, Words
 from qcc_sim.algebra.repeated_rows import once_for_repeats
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.decoders.beam.blocks import fired_blocks, read_blocks
-from qcc_sim.decoders.beam.history_search import History, HistorySearch
 from qcc_sim.decoders.beam.listing import Listing
+from qcc_sim.decoders.beam.memories.history_search import HistorySearch
+from qcc_sim.decoders.beam.memories.proposals import MAX_PROPOSED_QUBITS, Proposer
 from qcc_sim.decoders.beam.model.assembly import Model, memory_model
 from qcc_sim.decoders.beam.model.events import as_z_errors
-from qcc_sim.decoders.beam.proposals import MAX_PROPOSED_QUBITS, Proposer
+from qcc_sim.decoders.beam.search import History
 from qcc_sim.decoders.beam.second_opinion import SecondOpinion
 from qcc_sim.decoders.beliefs.faults.memories import MemoryRelay
 from qcc_sim.decoders.likely_errors.matching import is_graph

@@ -9,11 +9,10 @@ from qcc_sim.algebra.linear_map import LinearMap
 from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.decoders.beam.blocks import read_blocks
+from qcc_sim.decoders.beam.memories.proposals import Proposer
 from qcc_sim.decoders.beam.model.assembly import Model
 from qcc_sim.decoders.beam.model.events import NO_BURST, Events
-from qcc_sim.decoders.beam.proposals import Proposer
-from qcc_sim.decoders.beam.search import BeamSearch, Proposed
-from qcc_sim.decoders.beam.search import History as History
+from qcc_sim.decoders.beam.search import BeamSearch, History, Proposed
 from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
 from qcc_sim.decoders.likely_errors.error_search import ErrorSearch
 from qcc_sim.decoders.likely_errors.prior import prior_of
