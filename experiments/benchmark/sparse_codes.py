@@ -1,5 +1,6 @@
 """`ml` on large sparse codes, on one core."""
 
+import importlib.util
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,7 @@ import qcc_sim as qcc
 from experiments.benchmark.harness import Ratio, seconds
 from experiments.benchmark.searches import job, microseconds
 from experiments.benchmark.studies import peak_megabytes
+from experiments.other_sparse_codes import as_bare_matrices
 from qcc_sim.algebra import packing
 from qcc_sim.circuits.light_checks import light_checks
 
@@ -47,5 +49,26 @@ def one_round() -> Iterator[Ratio]:
     yield Ratio(f"us a shot, [[144,12]], {lost}", microseconds(GROSS, lost, 2 * 10**4))
 
 
+def with_rounds() -> Iterator[Ratio]:
+    code, quiet = as_bare_matrices(GROSS), qcc.Depolarizing(0)
+
+    def noisy(count: int, p: float = 0.002) -> dict[str, qcc.Rounds]:
+        return {"rounds": qcc.Rounds(count, gate_noise=p)}
+
+    ours = microseconds(code, quiet, 2000, **noisy(3)) / 1e3
+    if importlib.util.find_spec("relay_bp"):
+        # Its decoding alone, without the set-up that ours includes.
+        theirs = job(code, quiet, 50, decoder="relay-bp", **noisy(3))().seconds / 50 * 1e3
+        detail = f"{ours:.2g} ms against {theirs:.0f}"
+        yield Ratio("Relay-BP / ml, [[144,12]], 3 rounds", theirs / ours, detail, at_least=10)
+    long, longer = (microseconds("bb:72,12", quiet, 50, **noisy(n, 0.001)) for n in (40, 400))
+    yield Ratio("time at 10x the rounds", longer / long, f"from {long:.0f} us", at_most=11)
+    few, many = (peak_megabytes(job(code, quiet, s, **noisy(3, 5e-4))) for s in (10**4, 10**5))
+    yield Ratio("memory at 10x the shots, rounds", many / few, f"from {few:.0f} MB", at_most=1.1)
+    slowest = microseconds(code, quiet, 5, **noisy(12, 0.1)) / 1e3
+    yield Ratio("ms a shot, [[144,12]], 12 rounds at gate noise 0.1", slowest)
+
+
 def measure() -> Iterator[Ratio]:
     yield from one_round()
+    yield from with_rounds()

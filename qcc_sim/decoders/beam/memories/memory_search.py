@@ -30,7 +30,7 @@ from qcc_sim.noise.hit_rates import hit_rates
 
 # The beam prices one account of an error, and the channel all of them, which is a little cheaper.
 _CLEARLY_LIKELIER = 0.3
-_FEWEST_CHECKS_FOR_BELIEFS, _MOST_CHECKS_OF_AN_ERROR = 32, 12
+_FEWEST_CHECKS_FOR_BELIEFS, _MOST_CHECKS_OF_AN_ERROR = 24, 12
 
 
 class MemorySearch:
