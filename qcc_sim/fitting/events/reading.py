@@ -122,10 +122,11 @@ def _judged(
         if shots.holds in (None, holds) and (bits == least if shots.bits else bits >= least)
     }
     if not fitting:
+        with_observables = circuit.num_detectors + circuit.num_observables
         raise FormatError(
             f"The shots have {'at least ' * (not shots.bits)}{least:,} bits, and the circuit has "
-            f"{circuit.num_detectors:,} detectors, {circuit.num_observables:,} observables that "
-            f"may follow them, and {circuit.num_measurements:,} measurements"
+            f"{circuit.num_detectors:,} detectors, or {with_observables:,} with its observables, "
+            f"and {circuit.num_measurements:,} measurements"
             + (f". They were to hold {widths[0][0]}." if len(widths) < 3 else ".")
         )
     holds = next(iter(fitting))

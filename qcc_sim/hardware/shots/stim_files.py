@@ -103,7 +103,10 @@ def read_listed(source: OpenFile, format: str) -> ShotRows:
 def read_binary(source: OpenFile, format: str, reading: Reading) -> ShotRows:
     """Read "b8", "r8" or "ptb64" with the number of bits that the file fits."""
     if not reading.widths:
-        raise FormatError(f"Stim's format {format} does not say how long a shot is. Give --bits.")
+        raise FormatError(
+            f"Stim's format {format} does not say how long a shot is. Give --bits, or for "
+            "detection events --circuit."
+        )
     read = {"b8": _read_b8, "r8": _read_r8, "ptb64": _read_ptb64}[format]
     # Spare bits that are all 0 speak for a width, so that with the most of them is tried first.
     widths = sorted(set(reading.widths), key=lambda bits: (-(-bits % 8), bits))

@@ -125,6 +125,12 @@ def test_inverted_and_random_detectors_are_named_and_change_nothing_else():
     assert covers(fit.interval, 0.004)
 
 
+def test_a_listing_of_shots_with_fewer_rounds_than_the_circuit_is_pointed_out(tmp_path):
+    events, path = background(5000)[:, :-1].reshape(5000, 80), tmp_path / "short.dets"
+    stim.write_shot_data_file(data=events, path=path, format="dets", num_detectors=80)
+    assert "never fire: D80, D81" in qcc.fit_bursts(path, circuit=CHAIN.without_noise()).warnings[0]
+
+
 def test_a_few_shots_that_are_hot_throughout_are_named():
     events = background(20_000)
     events[[5, 777]] ^= np.random.default_rng(1).random((2, ROUNDS + 1, 8)) < 0.5
