@@ -48,6 +48,7 @@ nav:
       - reference/noisy-rounds.md
       - reference/decoders.md
       - reference/decoding-rounds.md
+      - reference/decoding-circuits.md
       - reference/file-formats.md
       - reference/code-files.md
       - reference/shot-files.md

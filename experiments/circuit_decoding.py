@@ -1,5 +1,6 @@
 """`ml` on circuits, against the usual decoder for each and against the best rates known."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -69,7 +70,8 @@ def others() -> Iterator[Case]:
 def row(case: Case) -> list[object]:
     options = {"decoders": [case.rival, "ml"], "shots": case.shots, "seed": 1}
     theirs, ours = qcc.compare(case.circuit, case.noise, **options)
-    return [case.name, str(case.noise)[:60], case.shots, case.rival, theirs.failures, ours.failures]
+    channel = textwrap.shorten(str(case.noise), 60, placeholder=" ...")
+    return [case.name, channel, case.shots, case.rival, theirs.failures, ours.failures]
 
 
 def main() -> None:
