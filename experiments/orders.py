@@ -1,4 +1,4 @@
-"""What a better order of the qubits gains, for docs/orders.md: python -m experiments.orders"""
+"""What a better order gains, for docs/guides/orders.md: python -m experiments.orders"""
 
 import numpy as np
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from qcc_sim.codes.code import StabilizerCode
-from qcc_sim.errors import ArgumentError
+from qcc_sim.errors import ArgumentError, CodeError
 from qcc_sim.experiment import code_experiment
 from qcc_sim.memory.code_circuit import CodeCircuit
 from qcc_sim.memory.experiment import Memory
@@ -28,7 +28,7 @@ def experiments(
         try:
             own = on_line(noise, code.n) if isinstance(noise, Channel) else noise(code)
             memories[candidate] = code_experiment(code, own, own_rounds)
-        except ArgumentError as error:
+        except (ArgumentError, CodeError) as error:
             if candidate.named:
                 raise ArgumentError(f"{candidate.name} cannot be ranked. {error}") from error
             refusals[candidate] = str(error)

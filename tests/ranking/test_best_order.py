@@ -235,3 +235,12 @@ def test_with_a_basis_a_ranking_has_the_rates_of_standard_memories():
     assert "poor in the other" in str(ranking)
     found = qcc.search_order("surface:3", NOISE, rounds=rounds, max_shots=1000, **QUICK)
     assert "poor in the other" in str(found)
+
+
+def test_a_code_without_a_basis_is_left_out_with_a_notice_or_refused_if_named():
+    options = {"rounds": qcc.Rounds(1, basis="X"), "max_shots": 1000, "seed": 1, "workers": 1}
+    ranking = qcc.rank_codes(NOISE, family="catalog", codes="css:7:x^3+x+1", max_n=5, **options)
+    assert [entry.code.n for entry in ranking] == [7]
+    assert "[[5,1]] has no basis" in ranking.notices[0]
+    with pytest.raises(qcc.QccError, match=r"5,1 cannot be ranked.* no basis"):
+        qcc.rank_codes(NOISE, family="none", codes="5,1", **options)
