@@ -1,62 +1,74 @@
-"""Our decoders against BP+OSD and Tesseract on the same shots. Needs the `decoders` extra."""
+"""`ml` beside other packages' decoders on the same shots. Needs the `decoders` extra and relay-bp.
 
+`python -m experiments.outside_decoders [one_round] [with_rounds]`
+"""
+
+import sys
 import time
-from collections.abc import Iterator
-
-import numpy as np
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import qcc_sim as qcc
+from experiments.other_sparse_codes import colour_code
 from experiments.outputs import report
-from qcc_sim.decoders.by_name import decoder_for
 from qcc_sim.display import Table
-from qcc_sim.memory.experiment import Memory
 from qcc_sim.rates.intervals import format_interval
 
-DECODERS = ("trapping", "ml", "bposd", "tesseract")
-CASES = [
-    ("13,1", qcc.SingleBurst(0.1, 3), None, 20_000),
-    ("13,1", qcc.SingleBurst(0.1, 4), None, 10_000),
-    ("13,1", qcc.IndependentBursts(0.01, 2), None, 20_000),
-    ("25,1", qcc.Depolarizing(0.02), None, 2_000),
-    ("13,1", qcc.SingleBurst(0.01, 2), qcc.Rounds(3, readout=0.01), 3_000),
-    ("5,1", qcc.Depolarizing(0), qcc.Rounds(3, gate_noise=0.002), 20_000),
-    ("13,1", qcc.Depolarizing(0), qcc.Rounds(3, gate_noise=0.0005), 3_000),
-]
+RIVALS = ("bposd", "relay-bp", "tesseract")
 
 
-def microseconds(memory: Memory, name: str) -> float:
-    """Time a decoder on non-zero syndromes. Repeats, which a study decodes once, are left out."""
-    circuit = qcc.memory_circuit(memory.code, memory.noise, rounds=memory.rounds)
-    drawn = circuit.compile_detector_sampler(seed=1).sample(
-        2000, bit_packed=True, separate_observables=True
-    )[0]
-    distinct = np.random.default_rng(1).permutation(np.unique(drawn[drawn.any(axis=1)], axis=0))[
-        :30
-    ]
-    syndromes = np.tile(distinct, (1000 if name in DECODERS[:2] else 1, 1))
-    decoder = decoder_for(memory, name)
-    decoder.decode_batch(syndromes[:1])
+class Case(NamedTuple):
+    """Each rival gets the first so many shots of one stream, as its speed allows."""
+
+    code: str | qcc.StabilizerCode
+    noise: qcc.Channel
+    shots: tuple[int, int, int]
+    rounds: qcc.Rounds | None = None
+
+
+CASES = {
+    "one_round": [
+        Case("13,1", qcc.IndependentBursts(0.01, 2), (20_000, 20_000, 20_000)),
+        Case("25,1", qcc.Depolarizing(0.05), (3000, 3000, 3000)),
+        Case("bb:72,12", qcc.Depolarizing(0.05), (1000, 1000, 1000)),
+        Case(colour_code(11), qcc.Depolarizing(0.1), (1000, 1000, 0)),
+        Case("gb:126,28", qcc.Depolarizing(0.06), (1000, 1000, 0)),
+        Case("bb:144,12", qcc.Depolarizing(0.08), (4000, 4000, 0)),
+        Case("bb:144,12", qcc.GilbertElliott(0.02, 0.3), (1000, 1000, 0)),
+        Case("bb:288,12", qcc.Depolarizing(0.1), (500, 500, 0)),
+        Case("bb:288,12", qcc.GilbertElliott(0.035, 0.3), (300, 300, 0)),
+    ],
+    "with_rounds": [
+        Case("5,1", qcc.Depolarizing(0), (20_000,) * 3, qcc.Rounds(3, gate_noise=0.002)),
+    ],
+}
+
+
+def timed(run: Callable[..., Any], case: Case, shots: int, **options: Any) -> tuple[Any, float]:
+    """Return what a run gives, and its processor time in microseconds a shot."""
     start = time.process_time()
-    decoder.decode_batch(syndromes)
-    return (time.process_time() - start) / len(syndromes) * 1e6
+    found = run(
+        case.code, case.noise, rounds=case.rounds, shots=shots, seed=1, workers=1, **options
+    )
+    return found, (time.process_time() - start) / shots * 1e6
 
 
-def tables() -> Iterator[Table]:
-    for code, noise, rounds, shots in CASES:
-        results = qcc.compare(
-            code, noise, decoders=DECODERS, rounds=rounds, shots=shots, seed=1, workers=1
-        )
-        gaps = {d.second.decoder: format_interval(d.interval) for d in results.differences[:3]}
-        memory = Memory.of(code, noise, rounds)
-        rows = [
-            [r.decoder, r.failures, gaps.get(r.decoder), microseconds(memory, r.decoder)]
-            for r in results
-        ]
-        title = f"[[{code}]], {noise}{f', {rounds}' if rounds else ''}, {shots:,} shots"
-        yield Table(
-            ["decoder", "failures", "trapping's rate less this", "us a syndrome"], rows, [title]
-        )
+def table(case: Case) -> Table:
+    ours = qcc.MaximumLikelihoodDecoder(case.code, case.noise, rounds=case.rounds)
+    timed(qcc.simulate, case, 200, decoder=ours)  # Loads the kernels.
+    alone, our_time = timed(qcc.simulate, case, max(case.shots), decoder=ours)
+    rows = [["ml", alone.shots, alone.failures, None, None, our_time]]
+    for rival, shots in zip(RIVALS, case.shots, strict=True):
+        if shots:
+            results, both = timed(qcc.compare, case, shots, decoders=[rival, ours])
+            gap = format_interval(results.differences[0].interval)
+            rows.append([rival, shots, *(r.failures for r in results), gap, both - our_time])
+    header = ["decoder", "shots", "failures", "ml's on those", "its rate less ml's", "us a shot"]
+    title = ", ".join(str(part) for part in (ours.code.name, case.noise, case.rounds) if part)
+    print(title, file=sys.stderr)
+    return Table(header, rows, [title])
 
 
 if __name__ == "__main__":
-    report("outside_decoders", *tables())
+    for name in sys.argv[1:] or CASES:
+        report(f"outside_decoders_{name}", *map(table, CASES[name]))
