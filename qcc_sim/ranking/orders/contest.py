@@ -1,7 +1,8 @@
 """The given order against some guesses. A race chooses, and fresh shots say by how much."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from qcc_sim.arguments import Progress
 from qcc_sim.codes.orders import Order
@@ -13,7 +14,9 @@ from qcc_sim.ranking.orders.guesses import guessed_orders
 from qcc_sim.ranking.orders.result import Rate
 from qcc_sim.ranking.race import Rules, race
 
-_SHARE_OF_GUESSING, _SHARE_OF_CHOOSING = 0.3, 0.3
+_SHARE_OF_GUESSING, _SHARE_OF_CHOOSING = 0.4, 0.3
+# Orders of one price differ by half in their rates, so some short searches join the long one.
+_RESTARTS, _EFFORT_OF_A_RESTART, _SHARE_OF_THE_LONG_SEARCH = 5, 0.08, 0.7
 
 
 class Contest:
@@ -31,11 +34,9 @@ class Contest:
         return _rate(self._fresh[self._given]), _rate(self._fresh[self.best])
 
     def settle(self, rules: Rules, *, effort: float, workers: int, progress: Progress) -> None:
-        estimates = {self._given: self._estimate(self._given)}
         guessed, chosen = _SHARE_OF_GUESSING, _SHARE_OF_GUESSING + _SHARE_OF_CHOOSING
-        experiment, report = estimates[self._given].experiment, within(progress, 0, guessed)
-        for order in guessed_orders(experiment, self._journal, effort=effort, progress=report):
-            self.best, estimates[order] = order, self._estimate(order)
+        orders = [self._given, *self._guesses(effort, within(progress, 0, guessed))]
+        estimates = {order: self._estimate(order) for order in dict.fromkeys(orders)}
         if len(estimates) > 1:
             self.best = self._winner(estimates, rules, workers, within(progress, guessed, chosen))
         self._fresh = {order: estimates[order].afresh() for order in (self._given, self.best)}
@@ -43,6 +44,18 @@ class Contest:
         race(again, rules, kept=again, workers=workers, progress=within(progress, chosen, 1))
         if _is_better(self._fresh[self._given], self._fresh[self.best]):
             self.best = self._given
+
+    def _guesses(self, effort: float, progress: Progress) -> Iterator[Order]:
+        """Yield the long search's orders, the last of which is `best`, and each restart's last."""
+        search = partial(guessed_orders, self._experiment_in(self._given), self._journal)
+        for order in search(effort=effort, progress=within(progress, 0, _SHARE_OF_THE_LONG_SEARCH)):
+            self.best = order
+            yield order
+        restarts = within(progress, _SHARE_OF_THE_LONG_SEARCH, 1)
+        for done in range(_RESTARTS):
+            report = within(restarts, done / _RESTARTS, (done + 1) / _RESTARTS)
+            found = search(effort=_EFFORT_OF_A_RESTART * effort, progress=report, restart=done + 1)
+            yield from list(found)[-1:]
 
     def _estimate(self, order: Order) -> Estimate:
         return Estimate(self._experiment_in(order), self._journal, effort=1)
@@ -54,9 +67,13 @@ class Contest:
         field, rules = list(estimates.values()), replace(rules, max_shots=rules.max_shots // 2)
         race(field, rules, kept=(), workers=workers, progress=progress, until_decided=True)
         better = [o for o in estimates if _is_better(estimates[o], estimates[self._given])]
-        # Where the shots cannot choose among the guesses, the last is the likeliest to be best.
-        unbeaten = (o for o in better[::-1] if not any(_is_better(e, estimates[o]) for e in field))
-        return next(unbeaten, self._given)
+
+        def handicapped(order: Order) -> float:
+            """Where the shots cannot choose, the long search's order is likeliest to be best."""
+            rate, (_, high) = estimates[order].rate, estimates[order].interval
+            return rate if order == self.best else (rate + high) / 2
+
+        return min(better, key=handicapped, default=self._given)
 
 
 def _rate(estimate: Estimate) -> Rate:

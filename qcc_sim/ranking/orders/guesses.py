@@ -10,10 +10,10 @@ from qcc_sim.ranking.journal import Journal
 
 
 def guessed_orders(
-    experiment: Experiment, journal: Journal, *, effort: float, progress: Progress
+    experiment: Experiment, journal: Journal, *, effort: float, progress: Progress, restart: int = 0
 ) -> Iterator[Order]:
     """Yield what `orders_by_rate` does, each once, and without the given order."""
-    key = [experiment.digest, "orders", ORDERING_VERSION, effort]
+    key = [experiment.digest, "orders", ORDERING_VERSION, effort, restart]
     if (stored := journal.get(key)) is not None:
         yield from map(tuple, stored)
         return
@@ -23,7 +23,8 @@ def guessed_orders(
         progress(done)
 
     found: list[Order] = []
-    for order in orders_by_rate(experiment, effort=effort, seed=journal.seed, progress=report):
+    seed = journal.seed ^ restart
+    for order in orders_by_rate(experiment, effort=effort, seed=seed, progress=report):
         if order not in found and order != tuple(sorted(order)):
             found.append(order)
             yield order
