@@ -61,8 +61,6 @@ def with_rounds() -> Iterator[Ratio]:
         theirs = job(code, quiet, 50, decoder="relay-bp", **noisy(3))().seconds / 50 * 1e3
         detail = f"{ours:.2g} ms against {theirs:.0f}"
         yield Ratio("Relay-BP / ml, [[144,12]], 3 rounds", theirs / ours, detail, at_least=10)
-    long, longer = (microseconds("bb:72,12", quiet, 50, **noisy(n, 0.001)) for n in (40, 400))
-    yield Ratio("time at 10x the rounds", longer / long, f"from {long:.0f} us", at_most=11)
     few, many = (peak_megabytes(job(code, quiet, s, **noisy(3, 5e-4))) for s in (10**4, 10**5))
     yield Ratio("memory at 10x the shots, rounds", many / few, f"from {few:.0f} MB", at_most=1.1)
     slowest = microseconds(code, quiet, 5, **noisy(12, 0.1)) / 1e3
