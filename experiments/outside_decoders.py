@@ -9,12 +9,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import qcc_sim as qcc
-from experiments.other_sparse_codes import colour_code
+from experiments.other_sparse_codes import as_bare_matrices, colour_code
 from experiments.outputs import report
 from qcc_sim.display import Table
 from qcc_sim.rates.intervals import format_interval
 
 RIVALS = ("bposd", "relay-bp", "tesseract")
+QUIET, GATES = qcc.Depolarizing(0), qcc.Rounds(3, gate_noise=0.002)
 
 
 class Case(NamedTuple):
@@ -39,7 +40,13 @@ CASES = {
         Case("bb:288,12", qcc.GilbertElliott(0.035, 0.3), (300, 300, 0)),
     ],
     "with_rounds": [
-        Case("5,1", qcc.Depolarizing(0), (20_000,) * 3, qcc.Rounds(3, gate_noise=0.002)),
+        Case("5,1", QUIET, (20_000, 20_000, 20_000), GATES),
+        Case("13,1", QUIET, (1000, 0, 1000), qcc.Rounds(3, gate_noise=0.001)),
+        Case(as_bare_matrices("bb:72,12"), QUIET, (100, 600, 0), GATES),
+        Case(as_bare_matrices("bb:72,12"), qcc.SingleBurst(0.1, 16), (100, 100, 0), GATES),
+        Case(as_bare_matrices("bb:144,12"), QUIET, (0, 150, 0), GATES),
+        Case(as_bare_matrices("bb:144,12"), qcc.SingleBurst(0.2, 30), (0, 30, 0), GATES),
+        Case(as_bare_matrices("bb:288,12"), QUIET, (0, 15, 0), GATES),
     ],
 }
 
