@@ -119,7 +119,7 @@ NO_BURSTS = [
     Case("repetition", 200_000, drift="fast"),
     Case("repetition", 500),
     Case("repetition", 20_000, scale=0.01),
-    Case("one round", 20_000, drift="fast"),
+    Case("one round", 200_000, drift="fast"),
 ]
 PLANTED = [
     *(Case("repetition", 50_000, bursts) for bursts in (LINE, STREAK, CHIP)),

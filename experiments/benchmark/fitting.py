@@ -70,7 +70,7 @@ def flips(folder: Path) -> Iterator[Ratio]:
 def events(folder: Path) -> Iterator[Ratio]:
     MEMORY.to_file(circuit := folder / "memory.stim")
     records, detected = folder / "records.01", folder / "events.b8"
-    MEMORY.compile_sampler(seed=1).sample_write(SHOTS, filepath=records, format="01")
+    MEMORY.compile_sampler(seed=1).sample_write(SHOTS, filepath=str(records), format="01")
     yield from whole_process("of a memory's records, as text, with no bursts", records, circuit)
     qcc.burst_sampler(MEMORY, FOUR_KINDS, seed=1).sample(SHOTS, bit_packed=True).tofile(detected)
     yield from whole_process("of its events, with four kinds of bursts", detected, circuit)

@@ -16,6 +16,7 @@ from qcc_sim.fitting.events.result import EventFit
 from qcc_sim.fitting.line.result import BurstFit
 from qcc_sim.plots.figures import COLOURS, styled_figure
 
+_FITTED = "fitted bursts and drift"
 _MOST_NAMED = 6
 _LINE_HEIGHT = 0.035  # Of a name, as a share of the axis.
 
@@ -73,7 +74,7 @@ def _draw_events(fit: EventFit, space: Axes, time: Axes) -> None:
     ]
     for axes, means, name, colour in series:
         if means:
-            _draw_means(axes, means, (f"{name}: measured, 95%", "fitted"), (colour, colour))
+            _draw_means(axes, means, (f"{name}, 95%", _FITTED), (colour, colour))
     space.set(xlabel="Distance between checks, in faults")
     space.set(ylabel="Correlation of detectors with no shared fault")
     time.set(xlabel="Rounds between detectors")
@@ -81,7 +82,7 @@ def _draw_events(fit: EventFit, space: Axes, time: Axes) -> None:
         axes.axhline(0, color=COLOURS[7], linewidth=0.8, zorder=1)
         axes.margins(y=0.1)
         if bars := axes.containers:
-            fitted = [line for line in axes.lines if line.get_label() == "fitted"]
+            fitted = [line for line in axes.lines if line.get_label() == _FITTED]
             axes.legend(handles=[*bars, *fitted], ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
 
 

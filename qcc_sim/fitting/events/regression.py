@@ -44,6 +44,11 @@ class Regression:
         self.column = lru_cache(2**27 // (8 * len(pairs)))(self._column)
         self.triples = lru_cache(None)(self._triples)
 
+    @property
+    def has_few_lags(self) -> bool:
+        """Whether no two checks are seen at enough lags to get a drift of their own."""
+        return not self._drift_groups.any()
+
     def without_drift(self, vector: Floats) -> Floats:
         groups, profile = self._drift_groups, self.drift_profile
         amounts = np.bincount(groups, profile * vector) / np.bincount(groups, profile**2)
@@ -114,6 +119,18 @@ class Regression:
             return 1.0
         score = direction @ self.mean / np.sqrt(self.variance(direction) + doubt**2 * power)
         return float(special.stdtr(len(self.batches) - 1, -score))
+
+    def scatter(self, forms: Forms) -> float:
+        """Return the spread of the classes beyond chance and these forms, if lags are too few.
+
+        The checks then share one drift, and each pair's own part of it must count as an error.
+        """
+        if not self.has_few_lags:
+            return 0.0
+        basis = self.basis(forms)
+        halves = np.array([self.without_drift(self.batches[i::2].mean(axis=0)) for i in (0, 1)])
+        one, other = halves - halves @ basis @ basis.T
+        return float(np.sqrt(max(one @ other, 0) / max(len(one) - basis.shape[1] - 1, 1)))
 
     def _column(self, form: BasicChannel) -> Floats:
         """What a form gives at a rate of 1, or zeros if it is too much like drift."""

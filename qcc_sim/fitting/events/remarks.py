@@ -77,9 +77,14 @@ def misfits(
                 f"sizes off. Try a greater {option}."
             )
     if max(residuals.drift, slow_drift(selection.regression.events)) > _NOTABLE_DRIFT:
+        counted = (
+            "In so few rounds, neighbours that drift together can pass for bursts."
+            if selection.regression.has_few_lags
+            else "That is not counted as bursts, and the channel leaves it out."
+        )
         yield (
             "The rates differ between shots: there is drift, or events that last as long as a "
-            "shot. That is not counted as bursts, and the channel leaves it out."
+            f"shot. {counted}"
         )
 
 

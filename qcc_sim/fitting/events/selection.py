@@ -1,6 +1,7 @@
 """Which kinds of bursts the couplings show, and which others would explain them as well."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
@@ -54,7 +55,9 @@ class Selection:
         """Return that of no bursts but the present ones, against each form in turn."""
         kinds = self.starts.keys() - {shape.kind for shape in present}
         probes = forms_of(shape for kind in kinds for shape in self.starts[kind])
-        return self.p_value_of(probes, self.slack(present), self.doubt(present))
+        known = self.slack(present)
+        doubt = math.hypot(self.doubt(present), self.regression.scatter([*probes, *known]))
+        return self.p_value_of(probes, known, doubt)
 
     def p_value_of(
         self, probes: Sequence[BasicChannel], known: Sequence[BasicChannel], doubt: float

@@ -52,6 +52,12 @@ def test_planted_bursts_are_named_and_covered(name, bursts, trials):
     assert found.further_kind <= allowed(0.02, trials)
 
 
+def test_drift_over_one_round_is_said_to_be_confusable_and_seldom_is():
+    fits = [Case("one round", 500_000, drift="fast").fits(1, seed)[0] for seed in range(100, 112)]
+    assert all("can pass for bursts" in str(fit) for fit in fits)
+    assert np.mean([bool(fit.found) for fit in fits]) <= allowed(0.05, 12)
+
+
 def test_the_rate_of_bursts_that_often_overlap_is_not_biased():
     (streak,) = Case("surface", 200_000, qcc.StreakBursts(0.06, [0, 1, 1, 1])).fits(1, seed=100)
     (chip,) = Case("surface", 200_000, qcc.PatchBursts(0.1, np.inf, 0.1)).fits(1, seed=100)
