@@ -19,6 +19,8 @@ from qcc_sim.display import Table
 P = 0.002
 DISTANCES = (3, 5, 7, 9)
 PUBLISHED_SHOTS, SHOTS = 10**7, 10**6
+MATCHERS = ("pymatching", "pymatching-correlated")
+SHOTS_OF_ML = {3: 100_000, 5: 100_000, 7: 60_000}
 
 
 class UndecomposedMatching:
@@ -84,8 +86,31 @@ def reproduction() -> Table:
     return Table(["d", "noise", "published", "here", "deviations"], rows, [f"{SHOTS:,} shots each"])
 
 
+def shown(failures: int, shots: int) -> str:
+    return f"{failures / shots:.2e} ({failures})"
+
+
+def other_matchers() -> Table:
+    rows = []
+    for d in DISTANCES:
+        results = qcc.compare(memory(d), streaks(d), decoders=MATCHERS, shots=SHOTS, seed=1)
+        counts = [*(r.failures for r in results), independent_failures(d, SHOTS, correlated=True)]
+        rows.append([d, *(shown(count, SHOTS) for count in counts)])
+    header = ["d", *MATCHERS, "correlated, on independent flips"]
+    return Table(header, rows, ["Rates and failures, on decomposed models and the same streaks"])
+
+
+def knowing_the_streaks() -> Table:
+    rows, decoders = [], [MATCHERS[-1], "ml"]
+    for d, shots in SHOTS_OF_ML.items():
+        results = qcc.compare(memory(d), streaks(d), decoders=decoders, shots=shots, seed=1)
+        rows.append([d, shots, *(shown(result.failures, shots) for result in results)])
+    return Table(["d", "shots", *decoders], rows, ["The first shots of those streaks"])
+
+
 def main() -> None:
     report("streaks", reproduction())
+    report("streak_decoders", other_matchers(), knowing_the_streaks())
 
 
 if __name__ == "__main__":
