@@ -241,6 +241,20 @@ def test_a_patch_of_the_whole_chip_spares_the_ideal_reference():
     assert found.any(axis=1).mean() == pytest.approx(1 - 0.99**13, abs=0.015)
 
 
+@pytest.mark.parametrize("code", ["surface:3", "xzzx:13:2:1"])
+def test_an_order_of_the_qubits_changes_no_patch_no_streak_and_no_scattered_loss(code):
+    noise = SHAPED[0] + SHAPED[2] + SHAPED[3] + qcc.Erasure(qcc.Depolarizing(0.1))
+
+    def errors(source):
+        model = qcc.Task(source, noise, rounds=qcc.Rounds(3, gate_noise=0.01)).experiment.model
+        flips, table = model.effects.detectors, model.bursts
+        sites = [(*flips.row(2 * site), -1, *flips.row(2 * site + 1)) for site in table.sites]
+        bursts = (sorted(sites[start:end]) for start, end in itertools.pairwise(table.starts))
+        return sorted(zip(bursts, table.probabilities, strict=True)), model.own_errors().num_errors
+
+    assert errors(f"permute:x2:{code}") == errors(code)
+
+
 def test_the_shortest_way_around_a_slanted_torus_is_found():
     torus = np.array([(26.0, 0), (10, 2)])
     places = np.random.default_rng(1).integers(-30, 30, (200, 2)).astype(float)
