@@ -56,7 +56,7 @@ def decoder_name(decoder: DecoderLike) -> str:
 def set_up_of(decoder: DecoderLike) -> SetUp | None:
     """Return the outside decoder that a name stands for, or None for any other decoder."""
     is_outside = isinstance(decoder, str) and decoder_name(decoder) not in OUR_DECODERS
-    return SetUp.of(decoder) if is_outside else None
+    return SetUp.of(str(decoder)) if is_outside else None
 
 
 def default_decoder(experiment: Experiment) -> str:
@@ -114,7 +114,7 @@ def check_decoder(experiment: Experiment, decoder: DecoderLike) -> None:
     name = decoder_name(decoder)
     if set_up := set_up_of(decoder):
         set_up.decoder()
-        views(experiment, **set_up.view_options | {"every_check": False})
+        views(experiment, **dict(set_up.view_options, every_check=False))
     elif _corrects(experiment, decoder):
         memory = experiment if isinstance(experiment, Memory) else nearest_memory(experiment, name)
         is_unfit = name == "trapping-separate" and (memory.rounds or not memory.code.is_css)
