@@ -114,7 +114,7 @@ def check_decoder(experiment: Experiment, decoder: DecoderLike) -> None:
     name = decoder_name(decoder)
     if set_up := set_up_of(decoder):
         set_up.decoder()
-        views(experiment, **dict(set_up.view_options, every_check=False))
+        views(experiment, **dict[str, Any](set_up.view_options, every_check=False))
     elif _corrects(experiment, decoder):
         memory = experiment if isinstance(experiment, Memory) else nearest_memory(experiment, name)
         is_unfit = name == "trapping-separate" and (memory.rounds or not memory.code.is_css)
