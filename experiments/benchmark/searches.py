@@ -39,7 +39,7 @@ def one_round() -> Iterator[Ratio]:
         detail = f"{ml * 1e3:.0f} ns against {trapping * 1e3:.1f}"
         yield Ratio(f"ml / trapping, {target}", ml / trapping, detail, at_most=100)
     noise = qcc.IndependentBursts(0.01, 4)
-    yield from against_tesseract("[[25,1]], independent bursts", "25,1", noise, None, 200)
+    yield from against_tesseract("[[25,1]], independent bursts", "25,1", noise, None, 40)
     set_up = seconds(lambda: qcc.MaximumLikelihoodDecoder("97,1", noise))
     yield Ratio("seconds to set up, [[97,1]]", set_up, at_most=2)
     few, many = (peak_megabytes(job("25,1", noise, shots)) for shots in (2 * 10**6, 2 * 10**7))

@@ -15,7 +15,7 @@ from qcc_sim.decoders.outside.adapters import FlipDecoder
 from qcc_sim.decoders.outside.mean_rates import BLIND_TO_LOSSES, as_told
 from qcc_sim.decoders.outside.set_ups import SetUp
 from qcc_sim.decoders.outside.views import views
-from qcc_sim.errors import MissingExtraError
+from qcc_sim.errors import ArgumentError, MissingExtraError
 from qcc_sim.experiment import Experiment, stim_model_of
 from qcc_sim.model.error_model import NotMatchable
 from qcc_sim.own_circuits.experiment import CircuitExperiment
@@ -71,6 +71,8 @@ def compile_sinter_decoder(
         return lambda rows: decode_via_files(decoder, model, rows)
     except ImportError as error:
         raise MissingExtraError(f"{name}: {' '.join(str(error).split())}") from error
+    except ValueError as error:
+        raise ArgumentError(f"The decoder {name} refuses this error model. {error}") from error
     has_chosen = hasattr(decoder, "decompose_errors") or needs_decomposition(decoder)
     if not has_chosen and _holds_a_matcher(compiled):
         warnings.warn(

@@ -187,3 +187,11 @@ def test_only_decoders_whose_answers_changed_lose_the_ids_that_1_0_0_gave_them()
     assert identity(matcher) != "d36df57795046d5a"
     matcher.decompose_errors = False
     assert identity(matcher) == "d36df57795046d5a"
+
+
+def test_a_model_that_a_decoder_refuses_is_a_clear_error():
+    circuit = stim.Circuit.generated(
+        "repetition_code:memory", distance=3, rounds=2, before_measure_flip_probability=0.7
+    )
+    with pytest.raises(qcc.ArgumentError, match=r"correlated refuses .* greater than 0\.5"):
+        qcc.simulate(circuit, NOISE, decoder="pymatching-correlated", shots=10)
