@@ -130,7 +130,8 @@ def search_against_large_tables() -> Table:
 def draw(axes: Axes, runs: dict[str, qcc.Results], decoder: str, title: str) -> None:
     pairs = [results[name] for results in runs.values() for name in ("ml", decoder)]
     qcc.plot_results(pairs, ax=axes, x="code", y="ratio", baseline="ml", title=title)
-    axes.get_legend().remove()  # The axes name every point, so one style serves.
+    if legend := axes.get_legend():
+        legend.remove()  # The axes name every point, so one style serves.
     for line in axes.lines:
         if line.get_marker() != "None":
             line.set(

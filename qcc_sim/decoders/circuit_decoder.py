@@ -17,7 +17,8 @@ from qcc_sim.decoders.by_name import AnyDecoder, decoder_for
 from qcc_sim.decoders.decoder import checked_rows
 from qcc_sim.decoders.maximum_likelihood import search_settings
 from qcc_sim.errors import ArgumentError
-from qcc_sim.experiment import Source, to_experiment
+from qcc_sim.experiment import Experiment, Source, stim_model_of, to_experiment
+from qcc_sim.model.effects import independent_faults
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
 
@@ -83,6 +84,11 @@ class CircuitDecoder(sinter.Decoder, sinter.CompiledDecoder):  # type: ignore[mi
                 f"This decoder is for {self._experiment.name}, whose detectors and observables "
                 f"number {self._sizes}, not {sizes}. Give each circuit a decoder of its own."
             )
+        if not _is_model_of(dem, self._experiment):
+            raise ArgumentError(
+                f"This decoder is for {self._experiment.name}, and the error model is of another "
+                "circuit of the same size. Give each circuit a decoder of its own."
+            )
         # sinter times the decoding, so the kernels are compiled before it.
         self.decode_batch(np.eye(2, packing.byte_count(dem.num_detectors), dtype=np.uint8))
         return self
@@ -104,3 +110,15 @@ class CircuitDecoder(sinter.Decoder, sinter.CompiledDecoder):  # type: ignore[mi
     @cached_property
     def _decoder(self) -> AnyDecoder:
         return decoder_for(self._experiment, self.name, self.effort)
+
+
+def _is_model_of(dem: stim.DetectorErrorModel, experiment: Experiment) -> bool:
+    """Tell whether most errors of a model flip what some error of the experiment flips."""
+
+    def effects(model: stim.DetectorErrorModel) -> set[tuple[bytes, ...]]:
+        probabilities, flips = independent_faults(model)
+        return {tuple(kind.row(i).tobytes() for kind in flips) for i in range(len(probabilities))}
+
+    # Either may hold more: sinter's can list the bursts, or lack the channel.
+    theirs, ours = effects(dem), effects(stim_model_of(experiment, decomposed=False))
+    return len(theirs & ours) >= 0.9 * min(len(theirs), len(ours))

@@ -9,6 +9,7 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bytes, Words
 from qcc_sim.decoders.beam.circuits.circuit_model import mean_block_events
 from qcc_sim.decoders.beam.circuits.circuit_search import CircuitSearch
+from qcc_sim.decoders.beam.model.burst_prices import longest_burst
 from qcc_sim.decoders.beliefs.faults.fault_search import Events, FaultSearch
 from qcc_sim.decoders.matching.circuits import circuit_graph
 from qcc_sim.experiment import stim_model_of
@@ -19,6 +20,7 @@ from qcc_sim.own_circuits.experiment import CircuitExperiment
 
 # The most detectors and the most events in a block with which the beam is the better search.
 _BEAM_ON_A_GRAPH, _BEAM_ELSEWHERE = (1024, 16), (128, 1.5)
+_LONGEST_SHORT_BURST = 4
 
 
 class LikelyFlips:
@@ -49,7 +51,8 @@ class LikelyFlips:
         if all(part in model.line_parts or isinstance(part, Erasure) for part in model.noise.parts):
             layout = graph.layout if graph else block_layout(model)
             checks, events = _BEAM_ON_A_GRAPH if graph else _BEAM_ELSEWHERE
-            if layout.checks <= checks and mean_block_events(model, layout) <= events:
+            fits = layout.checks <= checks and mean_block_events(model, layout) <= events
+            if fits and not _half_hides_long_bursts(model):
                 self._beam = CircuitSearch(
                     model, layout, graph, degenerate=degenerate, effort=effort
                 )
@@ -83,3 +86,17 @@ class LikelyFlips:
     @cached_property
     def _beliefs(self) -> FaultSearch:
         return FaultSearch.of(self._model, effort=self._effort)
+
+
+def _half_hides_long_bursts(model: ErrorModel) -> bool:
+    """Tell whether one Pauli flips no detector on most sites, as Z on a repetition code.
+
+    The beam's bounds price a burst by single Paulis, and would then rule out the true one.
+    """
+    if longest_burst(model.line_parts, _LONGEST_SHORT_BURST + 1) <= _LONGEST_SHORT_BURST:
+        return False
+    sites = np.concatenate([sites.ravel() for sites in model.lines])
+    flips = model.effects.detectors.matrix(model.detector_count)
+    x, z = flips[2 * sites], flips[2 * sites + 1]
+    fewest = np.min([np.diff(pauli.indptr) for pauli in (x, z, x != z)], axis=0)
+    return bool(np.mean(fewest == 0) > 0.75)

@@ -51,6 +51,10 @@ class CodeCircuit(CircuitExperiment):
         return super().parameters | code_parameters(self.code, self.rounds)
 
     @property
+    def _round_counts(self) -> dict[str, int | None]:
+        return {}  # They are among the code's parameters.
+
+    @property
     def halves(self) -> Halves | None:
         if self.rounds and self.rounds.basis:
             detectors, observables = BasisCircuit(self.code, self.rounds).halves

@@ -5,8 +5,9 @@ that, but a good one gives faults of different logical classes different detecto
 decoder that knows the circuit can tell them apart.
 """
 
+import logging
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import stim
@@ -24,6 +25,22 @@ MAX_GATES_TIMES_QUBITS = 50_000_000
 _MOST_TRIES = 600
 _GATES_TRIED = 100_000
 _UNIFORM_NOISE = Rounds(1, gate_noise=1e-6)
+
+
+def announce_general_rounds(experiments: Iterable[object]) -> None:
+    """Say, once, if gate noise meets a sparse code for which no family gives a round."""
+    for experiment in experiments:
+        rounds, code = getattr(experiment, "rounds", None), getattr(experiment, "code", None)
+        if not (code and rounds and rounds.gate_noise):
+            continue
+        base = code.construction.base if isinstance(code.construction, Permuted) else code
+        if base.construction is None and max(map(gf4.weight, base.checks)) ** 2 <= base.n * 2:
+            logging.getLogger("qcc_sim").warning(
+                "%s gets a general order of gates, and its rate is also that order's. One made for "
+                "the code can fail ten times less often: to use it, give a Stim circuit.",
+                code.name,
+            )
+            return
 
 
 @lru_cache(maxsize=32)

@@ -83,8 +83,8 @@ class PatchBursts(ShapedChannel):
         if (places := layout.coordinates) is None:
             raise ArgumentError(
                 "PatchBursts needs the coordinates of the qubits, and some or all have none. Give "
-                "a circuit its QUBIT_COORDS. Our surface, xzzx and bicycle codes have them, but "
-                "for several tori interleaved."
+                "a circuit its QUBIT_COORDS. Our surface, xzzx and bicycle codes have them, if you "
+                "give the code and not its circuit, but for several tori interleaved."
             )
         distances = (np.linalg.norm(offsets(places, at, layout.torus), axis=1) for at in places)
         return [np.flatnonzero(row <= self.radius + _ROUNDING) for row in distances]

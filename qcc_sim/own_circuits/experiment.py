@@ -54,7 +54,12 @@ class CircuitExperiment:
         placement = self.placement
         named = {"code": self.name, "spec": f"circuit:{placement.digest[:32]}"}
         sizes = {"n": len(placement.qubits), "k": None, "observables": self.observable_count}
-        return named | sizes | {"rounds": placement.moments, "round_noise": None}
+        return named | sizes | self._round_counts | {"round_noise": None}
+
+    @property
+    def _round_counts(self) -> dict[str, int | None]:
+        rounds, moments = self.placement.rounds, self.placement.moments
+        return {"rounds": rounds} | ({} if moments == rounds else {"moments": moments})
 
     @cached_property
     def digest(self) -> str:

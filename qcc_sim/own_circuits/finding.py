@@ -13,7 +13,7 @@ import stim
 from qcc_sim import progress
 from qcc_sim.errors import ArgumentError, TooLargeError
 from qcc_sim.own_circuits.records import Records
-from qcc_sim.own_circuits.steps import Does, Group, target_count, unrolled
+from qcc_sim.own_circuits.steps import Does, Group, qubits_read, target_count, unrolled
 
 _MOST_TARGETS = 2 * 10**7
 _LEAST_SHARE_OF_DATA = 0.2
@@ -66,6 +66,12 @@ class Anatomy:
             data = in_products.union(*(partners.get(qubit, ()) for qubit in ancillas)) - ancillas
         else:
             data = self._side_of_the_observables(partners)
+        # Where ancillas hand their bits on, or data is swapped out, the partners are not the data.
+        read = {qubit for reader in self._read_qubits for qubit in qubits_read(reader)}
+        is_missed = ancillas and any(qubit in partners for qubit in read - ancillas - data)
+        swaps = (group for step in set(self._steps) if step.name == "SWAP" for group in step.groups)
+        if is_missed or any(len(data.intersection(pair)) == 1 for pair in swaps):
+            return set()
         return data if len(data) >= _LEAST_SHARE_OF_DATA * len(partners) else set()
 
     def moments(self, data: Set[int]) -> list[int]:

@@ -13,7 +13,7 @@ import numpy as np
 import stim
 
 from qcc_sim.arguments import quoted
-from qcc_sim.errors import ArgumentError
+from qcc_sim.errors import ArgumentError, QccError
 from qcc_sim.files import PathLike
 from qcc_sim.noise.layout import Torus
 from qcc_sim.own_circuits import marks
@@ -105,6 +105,15 @@ class Placement:
     def moments(self) -> int:
         """How often the channel strikes a line in one shot."""
         return max(self.lines.values())
+
+    @cached_property
+    def rounds(self) -> int | None:
+        """The circuit's rounds of checks, whatever the moments, or None if they cannot be told."""
+        try:
+            anatomy = Anatomy(self.circuit)
+            return len(anatomy.moments(anatomy.data_qubits() or set(self.qubits)))
+        except QccError:
+            return None
 
     @property
     def torus(self) -> Torus:

@@ -128,6 +128,8 @@ def _flatten(metadata: Mapping[str, Any]) -> Parameters:
     flat |= {key: metadata.get(key) for key in SIZES} | _channel(metadata["noise"])
     rounds = dict(metadata.get("round_noise") or {})
     flat["rounds"] = rounds.pop("count", metadata.get("rounds"))
+    if "moments" in metadata:
+        flat["moments"] = metadata["moments"]
     if isinstance(rounds.get("readout"), Mapping):
         rounds |= _prefixed("readout", _channel(rounds["readout"]), p="readout")
     for key in ("reset_noise", "idle_noise"):

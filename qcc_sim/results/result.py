@@ -279,12 +279,20 @@ def per_round(rate: float, metadata: Mapping[str, Any], values: int | None = Non
                 "per round needs."
             )
         values = metadata.get("observables") or 2 * metadata["k"]
+    if _hides_its_rounds(metadata):
+        raise ArgumentError(
+            f"The rounds of {metadata['code']} cannot be told, so it has no rate per round."
+        )
     rounds, values = metadata.get("rounds") or 1, whole_number("values", values, minimum=1)
     return rate_per_round(rate, rounds=rounds, values=values)
 
 
+def _hides_its_rounds(metadata: Mapping[str, Any]) -> bool:
+    return is_ours(metadata) and "moments" in metadata and not metadata["rounds"]
+
+
 def _per_round_cell(result: Result) -> str | None:
-    if not is_ours(result.metadata):
+    if not is_ours(result.metadata) or _hides_its_rounds(result.metadata):
         return None
     if result.failures:
         return f"{result.rate_per_round():.4g}"

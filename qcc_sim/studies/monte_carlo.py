@@ -12,6 +12,7 @@ from qcc_sim.errors import ArgumentError
 from qcc_sim.experiment import Source, to_experiment
 from qcc_sim.files import PathLike
 from qcc_sim.interrupts import keeping
+from qcc_sim.memory.gate_ordering import announce_general_rounds
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.rounds import RoundsLike
 from qcc_sim.own_circuits.experiment import announce_idle_noise
@@ -120,6 +121,7 @@ def run_tasks(
             )
         _announce_other_answers(runs, ledger, out)
         announce_idle_noise(task.experiment for task in tasks)
+        announce_general_rounds(task.experiment for task in tasks)
         suggest_ml((task.experiment, task.decoders.values()) for task in tasks)
 
         def results() -> Results:

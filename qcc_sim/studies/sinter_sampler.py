@@ -14,6 +14,7 @@ import numpy as np
 import sinter
 import stim
 
+from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Bits, Bytes
 from qcc_sim.arguments import choice, quoted
 from qcc_sim.decoders.by_name import announce_note, decoder_for, search_effort, set_up_of
@@ -107,6 +108,9 @@ class SinterBurstSampler(sinter.Sampler):  # type: ignore[misc]
             detector_error_model = self._model(experiment)
         elif self.decoder in _OURS:
             raise ArgumentError(f"{self.decoder} makes its own model, so give it none.")
+        if (mask := options.get("postselection_mask")) is not None and experiment.herald_count:
+            spare = packing.byte_count(experiment.detector_count) - len(mask)
+            options["postselection_mask"] = np.pad(mask, (0, max(spare, 0)))
         return sinter.Task(
             circuit=experiment.without_channel,
             decoder=self.name,

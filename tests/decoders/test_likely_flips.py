@@ -191,3 +191,22 @@ def test_it_fails_no_more_than_the_usual_decoder_on_circuits_of_other_projects()
     for case in circuit_decoding.others():
         *_, theirs, ours = circuit_decoding.row(case._replace(shots=case.shots // 4))
         assert ours <= theirs + np.sqrt(theirs), case
+
+
+def test_long_bursts_on_a_repetition_code_fail_half_as_often_as_under_correlated_matching():
+    noises = ("after_clifford_depolarization", "before_measure_flip_probability")
+    circuit = stim.Circuit.generated(
+        "repetition_code:memory", distance=25, rounds=3, **dict.fromkeys(noises, 0.02)
+    )
+    bursts, decoders = qcc.SingleBurst(0.2, 20, lengths="fixed"), ["ml", "pymatching-correlated"]
+    ml, matching = qcc.compare(circuit, bursts, decoders=decoders, shots=2000, seed=1)
+    assert ml.failures < 0.55 * matching.failures
+
+
+def test_a_decoder_refuses_the_model_of_the_other_basis():
+    options = {"distance": 3, "rounds": 4, "after_clifford_depolarization": 0.002}
+    x, z = (stim.Circuit.generated(f"surface_code:rotated_memory_{b}", **options) for b in "xz")
+    decoder = qcc.CircuitDecoder(z, qcc.SingleBurst(0.01, 3))
+    decoder.compile_decoder_for_dem(dem=z.detector_error_model(decompose_errors=True))
+    with pytest.raises(qcc.ArgumentError, match="another circuit"):
+        decoder.compile_decoder_for_dem(dem=x.detector_error_model())

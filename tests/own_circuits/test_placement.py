@@ -200,3 +200,36 @@ def test_a_circuit_that_is_no_experiment_is_refused_with_the_cause(pattern, repl
 def test_an_oversize_circuit_is_refused_without_running_through_it(circuit, where):
     with pytest.raises(qcc.QccError, match=r"at most|up to"):
         qcc.Task(qcc.Placement(circuit, **where) if where else circuit, NOISE)
+
+
+@pytest.mark.parametrize("gate", ["SWAP", "CX"])
+def test_ancillas_that_hand_their_bits_on_are_not_taken_for_the_data(gate):
+    def handed_on(found):
+        ancillas = list(map(int, found[1].split()))
+        pairs = " ".join(f"{a} {a + 100}" for a in ancillas)
+        return f"{gate} {pairs}\nMR {' '.join(str(a + 100) for a in ancillas)}"
+
+    circuit, data = edited(generated(), r"MR (.*)", handed_on), qcc.Placement(generated()).qubits
+    with pytest.raises(qcc.ArgumentError, match="Give qubits"):
+        qcc.Placement(circuit)
+    assert qcc.Placement(circuit, data).moments == 4
+
+
+def test_data_that_is_swapped_out_is_not_taken_for_ancillas():
+    circuit = edited(generated(), r"(MR .*)", r"\1\nSWAP 10 99\nR 10\nSWAP 10 99")
+    with pytest.raises(qcc.ArgumentError, match="Give qubits"):
+        qcc.Placement(circuit)
+
+
+@pytest.mark.parametrize("where", [{}, {"every": 1}, {"ticks": [7]}])
+def test_a_rate_per_round_counts_the_circuits_rounds_whatever_the_moments(where):
+    placement = qcc.Placement(generated(rounds=6), **where)
+    result = qcc.simulate(placement, NOISE, decoder="vacuous", shots=1000, seed=1)
+    assert (1 - 2 * result.rate_per_round()) ** 6 == pytest.approx(1 - 2 * result.rate)
+    assert result.failures
+
+
+def test_a_circuit_without_rounds_has_no_rate_per_round():
+    circuit = stim.Circuit("I[burst] 0 1\nM 0 1\nDETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-2]")
+    with pytest.raises(qcc.ArgumentError, match="no rate per round"):
+        qcc.simulate(circuit, NOISE, decoder="vacuous", shots=10).rate_per_round()

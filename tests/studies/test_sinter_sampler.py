@@ -86,3 +86,10 @@ def test_sinter_collects_the_tasks_and_plot_draws_them(cli):
     assert cli("plot", "stats.csv").exit_code == 0
     curve = qcc.plot_results(qcc.read_results("stats.csv")).axes[0].lines[0].get_xydata()
     assert curve == pytest.approx(np.array([[0.1, 0.1], [0.3, 0.3]]), abs=0.02)
+
+
+def test_a_postselection_mask_need_not_cover_the_heralds():
+    circuit = stim.Circuit.generated("repetition_code:memory", distance=3, rounds=3)
+    lost, mask = qcc.Erasure(qcc.Depolarizing(0.1)), np.array([1], np.uint8)
+    task = qcc.sinter_burst_sampler("pymatching").task(circuit, lost, postselection_mask=mask)
+    assert task.postselection_mask.tolist() == [1, 0, 0]  # 8 detectors and 9 heralds.
