@@ -125,11 +125,11 @@ def test_a_fresh_process_ranks_on_several_threads_without_a_deadlock():
 
 @pytest.mark.slow
 def test_sampled_rankings_hold_the_exact_rates_and_keep_the_true_winner(monkeypatch):
-    truth = {entry.name: optimum(entry) for entry in qcc.rank_codes(NOISE, max_n=13)}
     monkeypatch.setattr(estimate, "_MOST_TABLE_BITS", 0)
-    covered = []
+    truth, covered = {}, []
     for seed in range(8):
         ranking = qcc.rank_codes(NOISE, max_n=13, top=1, precision=0.2, seed=seed, workers=1)
+        truth |= {entry.name: optimum(entry) for entry in ranking if entry.name not in truth}
         winner = min(ranking, key=lambda entry: truth[entry.name])
         assert not winner.dropped and winner.places[0] == 1
         covered += [e.interval[0] <= truth[e.name] <= e.interval[1] for e in ranking]
