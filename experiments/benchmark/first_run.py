@@ -7,6 +7,8 @@ import sys
 import tarfile
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from experiments.benchmark.harness import Ratio, seconds
@@ -20,6 +22,12 @@ noise = qcc.SingleBurst(p=0.01, max_length=4) + qcc.Depolarizing(0.001)
 code, rounds = qcc.load_code("xzzx:25:6:2"), qcc.Rounds(10, gate_noise=1e-3)
 """
 PROGRAMS = {
+    "the README's first example": """
+import qcc_sim as qcc
+qcc.burst_limit("25,1")
+noise = qcc.SingleBurst(p=0.1, max_length=5) + qcc.Depolarizing(0.005)
+qcc.compare("25,1", noise, decoders=["trapping", "ml"], shots=10**6, seed=1)
+""",
     "the first example of 1.1.0's README": f"""{SET_UP}
 qcc.rank_codes(noise, max_n=17, max_k=1, seed=1)
 qcc.burst_limit(code), qcc.distance(code)
@@ -54,6 +62,8 @@ def measure() -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as old:
         unpack(RELEASE_1_1_0, old)
         for name, program in PROGRAMS.items():
-            then, now = cold_time(program, old), cold_time(program, ROOT)
+            # Side by side, since a shared machine changes its speed within minutes.
+            with ThreadPoolExecutor(2) as pool:
+                then, now = pool.map(partial(cold_time, program), [old, ROOT])
             detail = f"{now:.0f} s against {then:.0f} s"
             yield Ratio(f"{name} / 1.1.0", now / then, detail, at_most=0.5)
