@@ -75,8 +75,9 @@ def fit_bursts(
     (0.009, True)
 
     >>> import qcc_sim as qcc, stim
-    >>> circuit = stim.Circuit.generated("repetition_code:memory", distance=7, rounds=12,
-    ...                                  after_clifford_depolarization=0.01)
+    >>> circuit = stim.Circuit.generated(
+    ...     "repetition_code:memory", distance=7, rounds=12, after_clifford_depolarization=0.01
+    ... )
     >>> streaks = qcc.StreakBursts(0.004, durations=[0, 0, 1])
     >>> events = qcc.burst_sampler(circuit, streaks, seed=1).sample(50_000)
     >>> fit = fit_bursts(events, circuit=circuit.without_noise())
