@@ -55,8 +55,7 @@ def fewest_faults(spec, *, most_detectors=4):
     return len(found)
 
 
-@pytest.mark.parametrize(("spec", "layers"), [*((s, 4) for s in WEIGHT_FOUR), (WEIGHT_SIX, 6)])
-def test_a_round_measures_the_checks_in_as_many_layers_as_their_weight(spec, layers):
+def assert_is_sound_in_layers(spec, layers):
     code = qcc.load_code(spec)
     circuit = ordered_round(code, "searched")
     assert measures_its_checks(circuit, code)
@@ -64,6 +63,11 @@ def test_a_round_measures_the_checks_in_as_many_layers_as_their_weight(spec, lay
     for layer in str(circuit).split("TICK"):
         qubits = [word for word in layer.split() if word.isdigit()]
         assert len(qubits) == len(set(qubits))
+
+
+@pytest.mark.parametrize(("spec", "layers"), [*((s, 4) for s in WEIGHT_FOUR), (WEIGHT_SIX, 6)])
+def test_a_round_measures_the_checks_in_as_many_layers_as_their_weight(spec, layers):
+    assert_is_sound_in_layers(spec, layers)
 
 
 @pytest.mark.parametrize("spec", ["xzzx:8:1:2", "xzzx:12:5:4", "xzzx:13:2:3", "crc:10:2"])
@@ -134,13 +138,7 @@ def test_the_rounds_that_task_ids_hold_do_not_change():
     ],
 )
 def test_a_bicycle_round_is_sound_and_uses_no_qubit_twice_in_a_layer(spec, layers):
-    code = qcc.load_code(spec)
-    circuit = ordered_round(code, "searched")
-    assert measures_its_checks(circuit, code)
-    assert circuit.num_ticks == layers + 1
-    for layer in str(circuit).split("TICK"):
-        qubits = [word for word in layer.split() if word.isdigit()]
-        assert len(qubits) == len(set(qubits))
+    assert_is_sound_in_layers(spec, layers)
 
 
 def test_the_gross_code_has_the_gate_order_of_bravyi_et_al():

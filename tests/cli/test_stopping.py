@@ -95,19 +95,18 @@ with answering_ctrl_c(as_json=False), keeping(lambda: "so far", ""), thread_pool
 @pytest.mark.skipif(sys.platform == "win32", reason="Needs POSIX signals.")
 @pytest.mark.parametrize(
     ("work", "presses", "printed"),
-    [("threads.submit(kernel).result()", 1, ["so far\n"]), ("kernel()", 2, ["", "so far\n"])],
+    [("threads.submit(kernel).result()", 1, "so far\n"), ("kernel()", 2, "")],
 )
 def test_no_kernel_keeps_a_command_from_ending(work, presses, printed):
     command, pipe = [sys.executable, "-c", STUCK.format(work)], subprocess.PIPE
     with subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True) as process:
         try:
             assert process.stdout.readline() == "in the kernel\n"
-            time.sleep(0.2)
+            time.sleep(2)  # Until the call has begun, Python would still hear the signal.
             process.send_signal(signal.SIGINT)
             assert process.stderr.readline() + process.stderr.readline().split()[0] == "\nStopping."
             if presses == 2:
                 process.send_signal(signal.SIGINT)
-            # A signal that comes just before the call still finds Python listening.
-            assert process.wait(60) == 130 and process.stdout.read() in printed
+            assert process.wait(60) == 130 and process.stdout.read() == printed
         finally:
             process.kill()
