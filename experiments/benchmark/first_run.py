@@ -1,5 +1,6 @@
 """The wait on a new install, against release 1.1.0, which is taken from this clone's history."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -8,8 +9,8 @@ import tarfile
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 from experiments.benchmark.harness import Ratio, seconds
 
@@ -58,12 +59,24 @@ def cold_time(program: str, source: Path | str) -> float:
         return seconds(run, repeats=1)
 
 
+def side_by_side(program: str, old: str) -> tuple[float, float]:
+    """Return the times then and now. A shared machine changes its speed within minutes.
+
+    This release runs again and again meanwhile, so that the old one never has both cores.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        then, times = pool.submit(cold_time, program, old), [cold_time(program, ROOT)]
+        while not then.done():
+            times.append(cold_time(program, ROOT))
+    return then.result(), fmean(times[:-1] or times)
+
+
 def measure() -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as old:
         unpack(RELEASE_1_1_0, old)
+        for source in old, ROOT:  # As pip does.
+            compileall.compile_dir(Path(source, "qcc_sim"), quiet=1)
         for name, program in PROGRAMS.items():
-            # Side by side, since a shared machine changes its speed within minutes.
-            with ThreadPoolExecutor(2) as pool:
-                then, now = pool.map(partial(cold_time, program), [old, ROOT])
+            then, now = side_by_side(program, old)
             detail = f"{now:.0f} s against {then:.0f} s"
             yield Ratio(f"{name} / 1.1.0", now / then, detail, at_most=0.5)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from qcc_sim.algebra.packing import Words
-from qcc_sim.jit import inlined
+from qcc_sim.jit import step
 
 
-@inlined
+@step
 def xor_field(rows: Words, row: int, position: int, value: np.uint64) -> None:
     """XOR a value into a row. Its set bits must all land inside the row."""
     word, shift = position >> 6, np.uint64(position & 63)
@@ -15,7 +15,7 @@ def xor_field(rows: Words, row: int, position: int, value: np.uint64) -> None:
         rows[row, word + 1] ^= value >> np.uint64(1) >> np.uint64(63) - shift
 
 
-@inlined
+@step
 def read_field(rows: Words, row: int, position: int, width: int) -> np.uint64:
     """Return min(width, 64) bits of a row."""
     word, shift = position >> 6, np.uint64(position & 63)

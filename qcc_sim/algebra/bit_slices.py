@@ -11,8 +11,8 @@ from numpy import uint64 as u64
 from numpy.typing import NDArray
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.lanes import lane_array, lane_count, load, store
 from qcc_sim.jit import called_step
+from qcc_sim.jit.lanes import lane_array, lane_count, load, store
 
 Pieces = NDArray[np.int32]
 Slices = NDArray[np.int32]

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.intrinsics import four_local_words, trailing_zeros, xor_four_words
 from qcc_sim.algebra.packing import Bytes, Words
 from qcc_sim.jit import kernel
+from qcc_sim.jit.intrinsics import four_local_words, trailing_zeros, xor_four_words
 
 # Larger tables take long to build, and miss the cache so often that they save little.
 _MOST_TABLE_BYTES = 2**25

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.reed_solomon import ReedSolomon
 from qcc_sim.codes.symmetry import shift_period
 from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import trailing_zeros
 from qcc_sim.limits.collision import Collision
 from qcc_sim.limits.windows import Columns, undetected
 

@@ -8,9 +8,9 @@ from numpy import uint64 as u64
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.bit_fields import xor_field
-from qcc_sim.algebra.intrinsics import popcount
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.jit import kernel
+from qcc_sim.jit.intrinsics import popcount
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.fault_sources import Faults, Flips, syndrome_map
 from qcc_sim.memory.true_history import TrueHistory, true_history

@@ -17,7 +17,7 @@ from qcc_sim.noise.chain import MAX_CHAIN_LINES
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.rounds import Rounds
 from qcc_sim.own_circuits.noisy_line import NoisyLine, instruction
-from qcc_sim.own_circuits.records import IDEAL
+from qcc_sim.own_circuits.structure.records import IDEAL
 
 TAG_PREFIX = "qcc_sim:"
 

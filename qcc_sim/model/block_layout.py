@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.intrinsics import trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.jit import kernel
+from qcc_sim.jit.intrinsics import trailing_zeros, without_lowest
 from qcc_sim.model.effects import Rows
 from qcc_sim.model.error_model import ErrorModel
 

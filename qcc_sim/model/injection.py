@@ -12,9 +12,9 @@ from numpy import uint64 as u64
 from numpy.typing import NDArray
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros
 from qcc_sim.algebra.packing import Bytes, Integers, Words
 from qcc_sim.jit import kernel
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros
 from qcc_sim.model.effects import Rows
 from qcc_sim.model.grid import Grid
 from qcc_sim.noise.burst_table import BurstDrawer, Hits

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from qcc_sim.algebra.packing import Bits, Floats, Integers
 from qcc_sim.arguments import whole_number
 from qcc_sim.jit import kernel
+from qcc_sim.jit.intrinsics import local_copy
 from qcc_sim.noise.channel import Letters
-from qcc_sim.noise.randomness import RandomState, borrow, copy_state, pick_symbol, uniform
+from qcc_sim.noise.randomness import RandomState, copy_state, pick_symbol, uniform
 
 MAX_ENTRIES = 5 * 10**7
 UNIFORM: Letters = (0.25, 0.25, 0.25, 0.25)
@@ -209,7 +210,7 @@ def _draw(
         bursts[index] = low
         most += starts[low + 1] - starts[low]
     # Unsigned indices spare numba its test for negative ones.
-    hits, count, local = np.empty((3, most), np.int64), u64(0), borrow(state)
+    hits, count, local = np.empty((3, most), np.int64), u64(0), local_copy(state)
     sites, kinds = table.sites, table.kinds
     for index, burst in enumerate(bursts):
         shot, begun = divmod(fired[index] // groups, rounds)

@@ -12,10 +12,10 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.bit_fields import xor_field
 from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import local_copy
 from qcc_sim.noise.channel import Letters
 from qcc_sim.noise.randomness import (
     RandomState,
-    borrow,
     copy_state,
     pick,
     pick_symbol,
@@ -63,7 +63,7 @@ def draw_bursts(
 @kernel
 def _draw_single_hits(state: RandomState, bursts: _Bursts, rows: Words) -> None:
     n, starts, length_shares, ends, inside, wrap = bursts
-    local = borrow(state)
+    local = local_copy(state)
     for burst in range(len(starts)):
         qubit = u64(_draw_window(local, n, starts[burst], length_shares, wrap)[0])
         symbol = _draw_symbols(local, 1, True, True, ends, inside)
@@ -75,7 +75,7 @@ def _draw_single_hits(state: RandomState, bursts: _Bursts, rows: Words) -> None:
 def _draw_into_one_word(state: RandomState, bursts: _Bursts, rows: Words) -> None:
     """Do what `_draw_short_bursts` does on up to 32 qubits, at half the cost."""
     n, starts, length_shares, ends, inside, wrap = bursts
-    local, all_qubits = borrow(state), ~u64(0) >> u64(64 - 2 * n)
+    local, all_qubits = local_copy(state), ~u64(0) >> u64(64 - 2 * n)
     for burst in range(len(starts)):
         start, length = _draw_window(local, n, starts[burst], length_shares, wrap)
         word = _draw_symbols(local, length, True, True, ends, inside)
@@ -87,7 +87,7 @@ def _draw_into_one_word(state: RandomState, bursts: _Bursts, rows: Words) -> Non
 @kernel
 def _draw_short_bursts(state: RandomState, bursts: _Bursts, rows: Words) -> None:
     n, starts, length_shares, ends, inside, wrap = bursts
-    local = borrow(state)
+    local = local_copy(state)
     for burst in range(len(starts)):
         start, length = _draw_window(local, n, starts[burst], length_shares, wrap)
         _place(rows, burst, n, start, _draw_symbols(local, length, True, True, ends, inside), wrap)

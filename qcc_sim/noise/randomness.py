@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import four_local_words
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.jit import inlined, kernel
+from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import local_copy
 
 RandomState = Words
 
@@ -33,20 +33,13 @@ def thresholds(weights: Sequence[float] | Floats) -> Floats:
     return shares
 
 
-@inlined
-def borrow(state: RandomState) -> RandomState:
-    """Copy a state into registers, for a hot loop. `copy_state` must then hand it back."""
-    local: RandomState = four_local_words()
-    copy_state(state, local)
-    return local
-
-
-@inlined
+@step
 def copy_state(source: RandomState, target: RandomState) -> None:
+    """Hand back a `local_copy` of a state, which a hot loop keeps in registers."""
     target[0], target[1], target[2], target[3] = source[0], source[1], source[2], source[3]
 
 
-@inlined
+@step
 def random_word(state: RandomState) -> np.uint64:
     a, b, c, counter = state[0], state[1], state[2], state[3]
     word: np.uint64 = a + b + counter
@@ -57,13 +50,13 @@ def random_word(state: RandomState) -> np.uint64:
     return word
 
 
-@inlined
+@step
 def uniform(state: RandomState) -> float:
     """Draw from [0, 1), on a grid of 2^-53."""
     return float(np.int64(random_word(state) >> np.uint64(11))) * 2.0**-53
 
 
-@inlined
+@step
 def pick(state: RandomState, shares: Floats) -> int:
     """Draw an index. Counting beats a binary search, whose branches cannot be predicted."""
     draw, index = uniform(state), 0
@@ -72,7 +65,7 @@ def pick(state: RandomState, shares: Floats) -> int:
     return index
 
 
-@inlined
+@step
 def pick_symbol(state: RandomState, shares: tuple[float, float, float]) -> np.uint64:
     """Draw a GF(4) symbol, given the cumulative shares of the first three."""
     draw = uniform(state)
@@ -95,7 +88,7 @@ def successes(state: RandomState, trials: int, p: float) -> Integers:
     if p == 0:
         return found[:0]
     scale = 0.0 if p == 1 else 1 / math.log1p(-p)
-    local, draws, gaps = borrow(state), np.empty(_BLOCK), np.empty(_BLOCK)
+    local, draws, gaps = local_copy(state), np.empty(_BLOCK), np.empty(_BLOCK)
     trial = count = 0
     while True:
         if count + _BLOCK > len(found):
@@ -131,7 +124,7 @@ def whole_gaps(draws: Floats, scale: float, gaps: Floats) -> None:
             gaps[index] = np.floor(math.log(draws[index]) * scale)
 
 
-@inlined
+@step
 def _rough_log(x: float) -> float:
     """Write x as 2^e m with m near 1, and sum the series of log(m) = 2 artanh(s)."""
     bits = np.float64(x).view(np.int64)

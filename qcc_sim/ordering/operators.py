@@ -12,9 +12,9 @@ import numpy as np
 from numpy import uint64 as u64
 
 from qcc_sim.algebra import gf2, packing
-from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import trailing_zeros
 from qcc_sim.noise.randomness import RandomState, uniform
 from qcc_sim.ordering.line import Line
 from qcc_sim.ordering.prices import Prices, price, room_for
@@ -109,7 +109,8 @@ def _draw_keys(
     for hook in range(len(errors.hook_prices)):
         keys[3 * n + hook] = -math.log(1 - uniform(state)) / errors.hook_prices[hook]
     for _ in range(int(uniform(state) * 2.99 + 0.5) if len(prices.one_sided) else 0):
-        start, length = int(uniform(state) * n), longest - int(uniform(state) ** 2 * longest)
+        start, shorter = int(uniform(state) * n), uniform(state)
+        length = longest - int(shorter * shorter * longest)
         term = int(uniform(state) * len(prices.one_sided))
         for place in range(start, start + length):
             for symbol in range(1, 4):

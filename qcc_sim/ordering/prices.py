@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64 as u64
 
-from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.jit import called_step, kernel, step
+from qcc_sim.jit import allocating_step, called_step, step
+from qcc_sim.jit.intrinsics import trailing_zeros
 from qcc_sim.noise.bursts import BurstChannel, SingleBurst
 from qcc_sim.noise.channel import BasicChannel, BurstOdds, Channel, letter_probabilities
 from qcc_sim.noise.depolarizing import Depolarizing
@@ -151,7 +151,7 @@ class Room(NamedTuple):
     sums: Floats
 
 
-@kernel
+@allocating_step
 def room_for(prices: Prices, order: Integers) -> Room:
     n = len(order)
     places, symbols = np.empty(2 * n, np.int64), np.empty(2 * n, np.int64)

@@ -11,10 +11,10 @@ from qcc_sim.codes.notation import CodeLike, load_code
 from qcc_sim.codes.orders import permuted_code
 from qcc_sim.errors import ArgumentError, TooLargeError
 from qcc_sim.experiment import Source
-from qcc_sim.own_circuits import marks
-from qcc_sim.own_circuits.circuit_text import exact, spelled
 from qcc_sim.own_circuits.placement import Placement, is_circuit
 from qcc_sim.own_circuits.soundness import checked_placement
+from qcc_sim.own_circuits.structure import marks
+from qcc_sim.own_circuits.structure.circuit_text import exact, spelled
 
 MAX_ORDERED_QUBITS = 1024
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from qcc_sim.algebra.packing import Bytes, Integers, Words
 from qcc_sim.arguments import Progress
-from qcc_sim.jit import kernel, step
+from qcc_sim.jit import allocating_step, called_step, kernel, step
 from qcc_sim.limits.sliding import absorb, packed_columns
 from qcc_sim.limits.windows import Columns
 from qcc_sim.noise.randomness import RandomState, uniform
@@ -177,13 +177,13 @@ def _mend(
                     failing[second, first] = rescanned[first, second]
 
 
-@kernel
+@allocating_step
 def _room(windows: Windows) -> tuple[Words, Integers, Words]:
     bits, words = 64 * windows.check_words, windows.rows.shape[2]
     return np.empty((bits, words), np.uint64), np.empty(bits, np.int64), np.empty(words, np.uint64)
 
 
-@kernel
+@called_step
 def _scan(
     windows: Windows, order: Integers, first: int, room: tuple[Words, Integers, Words], row: Bytes
 ) -> int:

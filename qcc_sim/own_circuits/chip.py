@@ -9,8 +9,8 @@ import numpy as np
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.noise.patches import offsets
 from qcc_sim.own_circuits.placement import Placement
-from qcc_sim.own_circuits.records import Records
-from qcc_sim.own_circuits.steps import Reader, qubits_read, unrolled
+from qcc_sim.own_circuits.structure.records import Records
+from qcc_sim.own_circuits.structure.steps import Reader, qubits_read, unrolled
 from qcc_sim.own_circuits.tracing import chip_qubits
 
 

@@ -9,10 +9,10 @@ from qcc_sim.algebra.packing import Floats
 from qcc_sim.model.grid import Grid
 from qcc_sim.noise.channel import BasicChannel
 from qcc_sim.noise.marginals import qubit_probabilities
-from qcc_sim.own_circuits.choices import Line
-from qcc_sim.own_circuits.circuit_text import exact, spelled
-from qcc_sim.own_circuits.marks import marked_line, moment_counts
-from qcc_sim.own_circuits.steps import Step, unrolled
+from qcc_sim.own_circuits.structure.choices import Line
+from qcc_sim.own_circuits.structure.circuit_text import exact, spelled
+from qcc_sim.own_circuits.structure.marks import marked_line, moment_counts
+from qcc_sim.own_circuits.structure.steps import Step, unrolled
 
 
 def with_line_rates(marked: stim.Circuit, parts: Sequence[BasicChannel]) -> stim.Circuit:

@@ -22,10 +22,10 @@ from qcc_sim.noise.randomness import RandomState
 from qcc_sim.noise.shaped import ShapedChannel, reach_of
 from qcc_sim.own_circuits.decoder_model import heralded_errors, with_line_rates, with_site_rates
 from qcc_sim.own_circuits.idle_noise import idle_notices
-from qcc_sim.own_circuits.marks import with_heralds
 from qcc_sim.own_circuits.placement import Placement
-from qcc_sim.own_circuits.records import Records
-from qcc_sim.own_circuits.steps import unrolled
+from qcc_sim.own_circuits.structure.marks import with_heralds
+from qcc_sim.own_circuits.structure.records import Records
+from qcc_sim.own_circuits.structure.steps import unrolled
 from qcc_sim.own_circuits.tracing import Sites, check_site_count
 
 _SHOTS_IN_A_CHUNK = 2**12

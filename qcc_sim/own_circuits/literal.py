@@ -10,13 +10,13 @@ from qcc_sim.display import rounded
 from qcc_sim.errors import ArgumentError, TooLargeError
 from qcc_sim.noise.chain import MAX_CHAIN_LINES
 from qcc_sim.noise.channel import Channel
-from qcc_sim.own_circuits.choices import Indices, Line
-from qcc_sim.own_circuits.circuit_text import exact, spelled
 from qcc_sim.own_circuits.experiment import CircuitExperiment, announce_idle_noise, check_noise
-from qcc_sim.own_circuits.marks import marked_line, torus_of
 from qcc_sim.own_circuits.noisy_line import NoisyLine
 from qcc_sim.own_circuits.placement import CircuitLike, Placement, to_placement
 from qcc_sim.own_circuits.soundness import check_size
+from qcc_sim.own_circuits.structure.choices import Indices, Line
+from qcc_sim.own_circuits.structure.circuit_text import exact, spelled
+from qcc_sim.own_circuits.structure.marks import marked_line, torus_of
 
 _ELSE = "ELSE_CORRELATED_ERROR"
 # It makes no difference whether Pauli noise comes before or after these.

@@ -16,12 +16,12 @@ from qcc_sim.arguments import quoted
 from qcc_sim.errors import ArgumentError, QccError
 from qcc_sim.files import PathLike
 from qcc_sim.noise.layout import Torus
-from qcc_sim.own_circuits import marks
-from qcc_sim.own_circuits.choices import Indices, Line, checked_line, chosen_ticks
-from qcc_sim.own_circuits.circuit_text import exact, exact_text, read_circuit, spelled
-from qcc_sim.own_circuits.finding import GIVE_QUBITS, Anatomy, line_through
-from qcc_sim.own_circuits.insertion import after_steps, after_ticks
-from qcc_sim.own_circuits.steps import qubits_of, with_turns
+from qcc_sim.own_circuits.structure import marks
+from qcc_sim.own_circuits.structure.choices import Indices, Line, checked_line, chosen_ticks
+from qcc_sim.own_circuits.structure.circuit_text import exact, exact_text, read_circuit, spelled
+from qcc_sim.own_circuits.structure.finding import GIVE_QUBITS, Anatomy, line_through
+from qcc_sim.own_circuits.structure.insertion import after_steps, after_ticks
+from qcc_sim.own_circuits.structure.steps import qubits_of, with_turns
 
 _MOST_SHOWN = 12
 _log = logging.getLogger("qcc_sim")

@@ -10,7 +10,7 @@ from qcc_sim.arguments import whole_number
 from qcc_sim.errors import ArgumentError
 from qcc_sim.model.error_model import stim_cause
 from qcc_sim.own_circuits.placement import CircuitLike, Placement, named_circuit, to_placement
-from qcc_sim.own_circuits.steps import target_count, with_turns
+from qcc_sim.own_circuits.structure.steps import target_count, with_turns
 
 MAX_DETECTORS = 2**22
 _MAX_OBSERVABLES = 2**14

@@ -14,13 +14,20 @@ from qcc_sim.model.effects import Effects, Rows
 from qcc_sim.model.error_model import stim_cause
 from qcc_sim.model.grid import Grid
 from qcc_sim.noise.layout import Layout, Reach
-from qcc_sim.own_circuits.choices import Line
-from qcc_sim.own_circuits.circuit_text import exact, spelled
-from qcc_sim.own_circuits.marks import marked_line
 from qcc_sim.own_circuits.placement import Placement
-from qcc_sim.own_circuits.records import IDEAL, Records
 from qcc_sim.own_circuits.soundness import check_size
-from qcc_sim.own_circuits.steps import Does, Step, qubits_read, unrolled, used_qubits, with_turns
+from qcc_sim.own_circuits.structure.choices import Line
+from qcc_sim.own_circuits.structure.circuit_text import exact, spelled
+from qcc_sim.own_circuits.structure.marks import marked_line
+from qcc_sim.own_circuits.structure.records import IDEAL, Records
+from qcc_sim.own_circuits.structure.steps import (
+    Does,
+    Step,
+    qubits_read,
+    unrolled,
+    used_qubits,
+    with_turns,
+)
 
 MAX_SITES = 2 * 10**6
 

@@ -13,7 +13,6 @@ import numpy as np
 from numpy import uint32 as u32
 from numpy import uint64 as u64
 
-from qcc_sim.algebra.intrinsics import leading_zeros, popcount, trailing_zeros
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.cyclic import Css, Hermitian
@@ -21,7 +20,8 @@ from qcc_sim.decoders.exact.burst_rule import Choice, feedback_keys, key_columns
 from qcc_sim.decoders.trapping.lanes import feedback
 from qcc_sim.decoders.trapping.shortest_burst import LANES, sweep_narrow
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords, Register
-from qcc_sim.jit import inlined, kernel
+from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import leading_zeros, popcount, trailing_zeros
 
 CHOICES = {
     "trapping": Choice.SHORTEST_BURST,
@@ -120,7 +120,7 @@ def _count_states(
                     counts[length, 1] += popcount(here & winning_class)
 
 
-@inlined
+@step
 def _tally_trapping(
     by_length: Words, least: int, members: u64, syndromes: int, unwrapped: Words, counts: Integers
 ) -> None:
@@ -135,7 +135,7 @@ def _tally_trapping(
             states &= states - u64(1)
 
 
-@inlined
+@step
 def _walk_orbit(
     state: u32, r: int, taps: HalfWords, key_taps: Words, keys: Words, by_length: Words
 ) -> None:
@@ -151,7 +151,7 @@ def _walk_orbit(
         state = u32(state << 2 ^ feedback(lead, taps[0, 0, 0], taps[0, 1, 0]))
 
 
-@inlined
+@step
 def _split_by_key(keys: Words, wanted: u64, classes: Words) -> int:
     """List the classes that hold any wanted state, and return their number."""
     wanted &= (u64(1) << u64(len(keys))) - u64(1)
@@ -166,7 +166,7 @@ def _split_by_key(keys: Words, wanted: u64, classes: Words) -> int:
     return count
 
 
-@inlined
+@step
 def _largest(bursts: u64, classes: Words, class_count: int) -> u64:
     """Return the bursts of the classes that hold the most."""
     most, pool = 0, u64(0)
@@ -178,7 +178,7 @@ def _largest(bursts: u64, classes: Words, class_count: int) -> u64:
     return pool
 
 
-@inlined
+@step
 def _earliest_shortest(pool: u64, by_length: Words, least: int, first_state: int) -> u64:
     """Return the bit of the shortest burst of the pool that comes first from `first_state` on."""
     shortest = u64(0)

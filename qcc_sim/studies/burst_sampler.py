@@ -16,8 +16,8 @@ from qcc_sim.model.injection import Columns
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.randomness import random_state
 from qcc_sim.noise.rounds import RoundsLike
-from qcc_sim.own_circuits.choices import Indices
 from qcc_sim.own_circuits.experiment import CircuitExperiment
+from qcc_sim.own_circuits.structure.choices import Indices
 from qcc_sim.studies.shot_files import FORMATS, open_shot_files
 
 _BITS_WRITTEN_AT_ONCE = 2**24

@@ -32,10 +32,10 @@ from qcc_sim.model.error_model import NotMatchable
 from qcc_sim.noise.channel import Channel
 from qcc_sim.noise.description import channel_from_dict
 from qcc_sim.noise.rounds import RoundsLike
-from qcc_sim.own_circuits.choices import Indices
 from qcc_sim.own_circuits.experiment import CircuitExperiment
-from qcc_sim.own_circuits.marks import moment_counts, without_heralds
 from qcc_sim.own_circuits.placement import Placement
+from qcc_sim.own_circuits.structure.choices import Indices
+from qcc_sim.own_circuits.structure.marks import moment_counts, without_heralds
 from qcc_sim.studies.burst_sampler import BurstSampler
 
 _OURS = ("ml", "ml-nondegenerate")

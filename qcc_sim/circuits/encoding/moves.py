@@ -18,7 +18,7 @@ import numpy as np
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.circuits.timetable import Gate
-from qcc_sim.jit import inlined, kernel
+from qcc_sim.jit import kernel, step
 
 MAX_SEARCH_QUBITS = 64
 NO_KEY = np.iinfo(np.int64).max
@@ -62,18 +62,18 @@ def gates_of(move: int) -> list[Gate]:
     return [(a, p, b, q) for p, q in _GATES[kind, : GATE_COUNTS[kind]].tolist()]
 
 
-@inlined
+@step
 def move_of(a: int, b: int, kind: int) -> int:
     """Number the move that applies entry `kind` of CLIFFORDS to qubits a and b."""
     return a << 16 | b << 8 | kind
 
 
-@inlined
+@step
 def parts_of(move: int) -> tuple[int, int, int]:
     return move >> 16, move >> 8 & 255, move & 255
 
 
-@kernel
+@step
 def symbol_at(x: Word, z: Word, qubit: int) -> np.int64:
     return np.int64(x >> Word(qubit) & _ONE | (z >> Word(qubit) & _ONE) << _ONE)
 
@@ -83,8 +83,8 @@ def make_move(state: Words, rows: int, move: int) -> None:
     """Carry a state's Paulis and probes through a move."""
     a, b, kind = parts_of(move)
     xs, zs, at_a, at_b = state[0], state[1], Word(a), Word(b)
-    for step in range(GATE_COUNTS[kind]):
-        p, q = _GATES[kind, step, 0], _GATES[kind, step, 1]
+    for gate in range(GATE_COUNTS[kind]):
+        p, q = _GATES[kind, gate, 0], _GATES[kind, gate, 1]
         for row in range(rows):
             gets_q = (_against(xs[row], zs[row], p) >> at_a & _ONE) << at_b
             gets_p = (_against(xs[row], zs[row], q) >> at_b & _ONE) << at_a
@@ -102,12 +102,12 @@ def probe_hash(state: Words, rows: int) -> Word:
     return total
 
 
-@inlined
+@step
 def key_of(score: int, hashed: Word) -> np.int64:
     return score << 32 | np.int64(hashed >> Word(32))
 
 
-@inlined
+@step
 def offer(
     keys: Integers, moves: Integers, state: Words, rows: int, hashed: Word, score: int, move: int
 ) -> None:
@@ -125,28 +125,28 @@ def offer(
         keys[at], moves[at] = key, move
 
 
-@inlined
+@step
 def _mask(bit: int) -> Word:
     return Word(-(bit & 1))
 
 
-@kernel
+@step
 def _against(x: Word, z: Word, pauli: int) -> Word:
     """Mark the symbols that anticommute with a Pauli."""
     return Word(z & _mask(pauli) ^ x & _mask(pauli >> 1))
 
 
-@kernel
+@step
 def _moved_columns(xa: Word, za: Word, xb: Word, zb: Word, kind: int) -> tuple[Word, ...]:
-    for step in range(GATE_COUNTS[kind]):
-        p, q = _GATES[kind, step, 0], _GATES[kind, step, 1]
+    for gate in range(GATE_COUNTS[kind]):
+        p, q = _GATES[kind, gate, 0], _GATES[kind, gate, 1]
         gets_p, gets_q = _against(xb, zb, q), _against(xa, za, p)
         xa, za = xa ^ gets_p & _mask(p), za ^ gets_p & _mask(p >> 1)
         xb, zb = xb ^ gets_q & _mask(q), zb ^ gets_q & _mask(q >> 1)
     return xa, za, xb, zb
 
 
-@kernel
+@step
 def _column_hash(x: Word, z: Word, qubit: int) -> Word:
     """Symmetric in x, z and their sum, so that one-qubit gates make no difference."""
     total = Word(0)

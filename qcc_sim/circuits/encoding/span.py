@@ -11,7 +11,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from qcc_sim.algebra.intrinsics import leading_zeros, trailing_zeros
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.circuits.encoding.moves import (
     CLIFFORDS,
@@ -27,7 +26,8 @@ from qcc_sim.circuits.encoding.moves import (
     probe_hash,
     symbol_at,
 )
-from qcc_sim.jit import inlined, kernel
+from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import leading_zeros, trailing_zeros
 
 _SHORTLIST = 6
 _LANES = 32  # The 19 moves, padded to fill a vector register.
@@ -174,14 +174,14 @@ def _advance(states: Words, prices: Integers, checks: int, moves: Integers, keys
         keys[i] = key_of(score, probe_hash(state, 2 * basis))
 
 
-@inlined
+@step
 def _end(x: Word, z: Word, side: int) -> int:
     """Return the first qubit of a Pauli for side 0, and the last for side 1."""
     end: int = 63 - leading_zeros(x | z) if side else trailing_zeros(x | z)
     return end
 
 
-@inlined
+@step
 def _nibble(x: Word, z: Word, bond: int) -> int:
     nibble: int = symbol_at(x, z, bond) | symbol_at(x, z, bond + 1) << 2
     return nibble

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from qcc_sim.algebra import gf4
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.circuits.encoding.moves import (
     NO_KEY,
@@ -18,7 +17,8 @@ from qcc_sim.circuits.encoding.moves import (
     probe_hash,
     symbol_at,
 )
-from qcc_sim.jit import inlined, kernel
+from qcc_sim.jit import called_step, kernel, step
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros
 
 _UNIT = 256  # The price of one more qubit in a generator of the mean starting weight.
 _JITTER = 3 * _UNIT
@@ -100,8 +100,8 @@ def _propose(states: Words, prices: Integers, keys: Integers, moves: Integers) -
                 for p in range(1, 4):
                     for q in range(1, 4):
                         after = score
-                        for step in range(2):
-                            not_p, not_q = (p + step) % 3 + 1, (q + step) % 3 + 1
+                        for turn in range(2):
+                            not_p, not_q = (p + turn) % 3 + 1, (q + turn) % 3 + 1
                             after += rise[a, not_p] - spared[a, b, not_p] - saving[a, b, not_p, q]
                             after += rise[b, not_q] - spared[b, a, not_q] - saving[a, b, p, not_q]
                         if after <= keys[i, -1] >> 32:
@@ -129,7 +129,7 @@ def _advance(states: Words, prices: Integers, checks: int, moves: Integers, keys
         keys[i] = key_of(score, hashed)
 
 
-@kernel
+@called_step
 def _lighten(xs: Words, zs: Words, rows: int, checks: int, coin: Word) -> None:
     """Multiply rows by generators where that is lighter, and at random where it is a tie."""
     passes = _DRIFT_PASSES
@@ -156,6 +156,6 @@ def _lighten(xs: Words, zs: Words, rows: int, checks: int, coin: Word) -> None:
                         passes = max(passes, int(lighter))
 
 
-@inlined
+@step
 def _pop_lowest(bits: Word) -> tuple[int, Word]:
     return trailing_zeros(bits), bits & bits - Word(1)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qcc_sim.algebra import gf2, packing
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.codes.distance.sectors import Sector
 from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros
 
 _STEPS_A_CLUSTER, _STEPS_A_WORD = 80, 10
 _LONGEST_TURN = 1 << 22  # Clusters. Short enough for Ctrl-C.

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import popcount
 from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.codes.distance.information_sets import InformationSet
 from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import popcount
 
 _LANES = 32  # The inner loop runs over a multiple of this, so that it has no scalar end.
 _MOST_ROWS_FOR_PAIRS = 768

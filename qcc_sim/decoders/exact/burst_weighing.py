@@ -6,12 +6,12 @@ import numpy as np
 from numpy import uint32 as u32
 from numpy import uint64 as u64
 
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.decoders.exact.burst_choosing import PROBE_BITS, choose
 from qcc_sim.decoders.trapping.lanes import X_PLANE, fill, place, set_all, shift
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
 from qcc_sim.jit import allocating_step, called_step, kernel
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros
 
 _NO_BURST = 0xFFFF
 

@@ -11,12 +11,12 @@ from numpy import uint32 as u32
 from numpy import uint64 as u64
 
 from qcc_sim.algebra.packing import Floats, Words
+from qcc_sim.decoders.priors.hit_rates import pauli_rates
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
 from qcc_sim.jit import kernel, step
 from qcc_sim.noise.bursts import BurstChannel
 from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.gilbert_elliott import GilbertElliott
-from qcc_sim.noise.hit_rates import pauli_rates
 from qcc_sim.noise.markov import MarkovDepolarizing
 
 

@@ -31,8 +31,8 @@ from qcc_sim.decoders.likely_errors.polling import Poll, Votes, votes_by_speed
 from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score, has_memory
 from qcc_sim.decoders.likely_errors.tour import plan_tour
 from qcc_sim.decoders.likely_errors.walking import Leg, Walkers
+from qcc_sim.decoders.priors.hit_rates import pauli_rates
 from qcc_sim.decoders.trapping.shortest_burst import TrappingDecoder
-from qcc_sim.noise.hit_rates import pauli_rates
 
 _VISITS_PER_QUBIT_SQUARED = 24
 _MOST_VISITS = 2**18

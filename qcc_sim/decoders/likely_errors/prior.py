@@ -11,9 +11,9 @@ from qcc_sim.algebra import packing
 from qcc_sim.algebra.packing import Floats, Words
 from qcc_sim.decoders.likely_errors.coordinates import Coordinates, coordinates_for, to_planes
 from qcc_sim.decoders.likely_errors.screening import Score, score_counts
+from qcc_sim.decoders.priors.error_costs import ErrorCosts
 from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.depolarizing import Depolarizing
-from qcc_sim.noise.error_costs import ErrorCosts
 from qcc_sim.noise.randomness import random_state, uniforms
 
 SCORE_PER_NAT = 4

@@ -9,11 +9,11 @@ from numpy import uint32 as u32
 from numpy.typing import NDArray
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.intrinsics import popcount
 from qcc_sim.algebra.packing import Integers
 from qcc_sim.decoders.likely_errors.tour import ALWAYS, Steps
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
 from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import popcount
 
 Scores = NDArray[np.int32]
 

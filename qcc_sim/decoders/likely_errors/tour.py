@@ -15,12 +15,12 @@ from numpy import uint32 as u32
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.columns import stacked
-from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.decoders.likely_errors.coordinates import Coordinates, to_planes
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
 from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import trailing_zeros
 from qcc_sim.noise.randomness import RandomState, random_state, uniform
 
 ALWAYS = -1  # In place of a leaving column: every error takes the word.

@@ -20,8 +20,8 @@ from qcc_sim.decoders.likely_errors.polling import Poll, Votes, attempt_count, v
 from qcc_sim.decoders.likely_errors.prior import Prior, fitted_score, has_memory, prior_of
 from qcc_sim.decoders.likely_errors.screening import Score
 from qcc_sim.decoders.losses.pinned_tour import PinnedTour
+from qcc_sim.decoders.priors.error_costs import ErrorCosts
 from qcc_sim.noise.channel import Channel
-from qcc_sim.noise.error_costs import ErrorCosts
 
 # What has more than half of the probability cannot be outweighed.
 _CERTAIN = math.log(2)

@@ -4,10 +4,10 @@ import dataclasses
 
 from qcc_sim.decoders.matching.edges import by_block, edges_of
 from qcc_sim.decoders.matching.windows import WindowedMatcher
+from qcc_sim.decoders.priors.hit_rates import without_memory
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.matching_model import matching_model
 from qcc_sim.noise.channel import BasicChannel, ChannelSum
-from qcc_sim.noise.hit_rates import without_memory
 
 _MOST_CHECKS, _HIGHEST_RATE = 2**12, 0.2
 

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from qcc_sim.algebra.bit_fields import xor_field
 from qcc_sim.algebra.packing import Words
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords
-from qcc_sim.jit import inlined
+from qcc_sim.jit import step
 
 X_PLANE = 0x55555555
 
 
-@inlined
+@step
 def fill(registers: HalfWords, loaded: HalfWords, first: int, lanes: int) -> None:
     """Copy `lanes` rows from `first` on into the lanes."""
     for piece in range(len(registers)):
@@ -27,20 +27,20 @@ def fill(registers: HalfWords, loaded: HalfWords, first: int, lanes: int) -> Non
             registers[piece, lane] = loaded[np.uint64(first + lane), piece]
 
 
-@inlined
+@step
 def set_all(lanes: NDArray[Any], value: float) -> None:
     """Set every lane. numba's own `lanes[:] = value` is not a vector loop."""
     for lane in range(len(lanes)):
         lanes[lane] = value
 
 
-@inlined
+@step
 def feedback(lead: u32, x_tap: u32, z_tap: u32) -> u32:
     """Return what the symbol `lead` adds as it leaves the top stage."""
     return u32((x_tap if u32(lead & 1) else u32(0)) ^ (z_tap if u32(lead & 2) else u32(0)))
 
 
-@inlined
+@step
 def shift(registers: HalfWords, stages: int, taps: HalfWords, count: int, leads: HalfWords) -> None:
     """Do shift number `count`. The low two bits of `leads` get the symbols that dropped out."""
     top_bit = u32(2 * (stages - 1) & 31)
@@ -55,14 +55,14 @@ def shift(registers: HalfWords, stages: int, taps: HalfWords, count: int, leads:
             leads[lane] = lead & 3 | state & 0xC0000000
 
 
-@inlined
+@step
 def lowest_stage(piece: u32) -> u32:
     """Return a bit that marks the lowest non-zero stage of a piece, or 0 if there is none."""
     occupied = u32((piece | piece >> 1) & X_PLANE)
     return u32(occupied & u32(0 - occupied))
 
 
-@inlined
+@step
 def place(
     registers: HalfWords, shifts: HalfWords, lanes: int, n: int, bottom: int, corrections: Words
 ) -> None:

@@ -17,7 +17,7 @@ from qcc_sim.decoders.trapping.lanes import feedback, fill, lowest_stage, place,
 from qcc_sim.decoders.trapping.syndrome_register import HalfWords, Register
 from qcc_sim.decoders.trapping.zero_runs import ZeroRuns, common_divisors
 from qcc_sim.errors import ArgumentError
-from qcc_sim.jit import allocating_step, called_step, inlined, kernel
+from qcc_sim.jit import allocating_step, called_step, kernel, step
 
 LANES = 256
 # The lengths at which `ZeroRuns` beats the register. Beyond, its matrices take long to make.
@@ -93,25 +93,32 @@ def _fastest_trap(register: Register, contents: list[int]) -> Callable[[Bytes | 
 
 
 def _by_shifts(register: Register, load: LinearMap, syndromes: Bytes | Words) -> Words:
-    loaded = load(syndromes).view(u32)
+    loaded, taps = load(syndromes).view(u32), register.taps
     corrections = np.empty((len(loaded), packing.word_count(2 * register.code.n)), np.uint64)
-    _trap_all(loaded, register.stages, register.bottom(0), register.taps, corrections)
+    size = (0,) * min(taps.shape[2], 3)
+    _trap_all(loaded, register.stages, register.bottom(0), taps, size, corrections)
     return corrections
 
 
 @kernel
 def _trap_all(
-    loaded: HalfWords, stages: int, bottom: int, taps: HalfWords, corrections: Words
+    loaded: HalfWords,
+    stages: int,
+    bottom: int,
+    taps: HalfWords,
+    size: tuple[int, ...],
+    corrections: Words,
 ) -> None:
+    # A tuple's length is part of its type, so only the sweep of this `size` is compiled.
     n, _, pieces = taps.shape
     registers, shortest = np.zeros((pieces, LANES), u32), np.zeros((pieces, LANES), u32)
     shifts = np.zeros(LANES, u32)
     for first in range(0, len(loaded), LANES):
         lanes = min(LANES, len(loaded) - first)
         fill(registers, loaded, first, lanes)
-        if pieces == 1:
+        if len(size) == 1:
             sweep_narrow(registers[0], stages, taps, shortest[0], shifts)
-        elif pieces == 2:
+        elif len(size) == 2:
             _sweep_double(registers, stages, taps, shortest, shifts)
         else:
             _sweep_wide(registers, stages, taps, shortest, shifts)
@@ -169,7 +176,7 @@ def _sweep_double(
             highs[lane] = (high << 2 | low >> 30) ^ feedback(lead, x_high, z_high)
 
 
-@inlined
+@step
 def _guard(piece: u32) -> u32:
     """Return a mask of the lowest non-zero stage and all below, or of all if there is none."""
     return u32(u32(lowest_stage(piece) << 2) - 1)

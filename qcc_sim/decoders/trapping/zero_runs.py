@@ -19,12 +19,12 @@ from qcc_sim.algebra.bit_slices import (
     sliced_matrix,
     to_slices,
 )
-from qcc_sim.algebra.lanes import filled, load, store
 from qcc_sim.algebra.packing import Bytes, Words
 from qcc_sim.algebra.polynomial import Poly
 from qcc_sim.codes.code import StabilizerCode
 from qcc_sim.codes.cyclic import Css, Hermitian
 from qcc_sim.jit import borrowing_kernel, called_step, step
+from qcc_sim.jit.lanes import filled, load, store
 
 
 def trap_by_zero_run(syndrome: Poly, g: Poly, n: int) -> Poly:

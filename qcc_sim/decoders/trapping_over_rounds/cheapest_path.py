@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qcc_sim.algebra.bit_fields import read_field
-from qcc_sim.algebra.intrinsics import leading_zeros, popcount, trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.jit import inlined, kernel, step
+from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import leading_zeros, popcount, trailing_zeros
 
 # The cost of the impossible. It is finite so that sums of it still compare.
 NEVER = 1e9
@@ -233,7 +233,7 @@ def _add_causes(
                 corrections[shot, word] ^= bursts.errors[cause, word]
 
 
-@inlined
+@step
 def _next_event(detectors: Words, shot: int, position: int) -> int:
     """Return the first set bit from a position on, or else the end of the row."""
     index, words = position >> 6, detectors.shape[1]
@@ -244,7 +244,7 @@ def _next_event(detectors: Words, shot: int, position: int) -> int:
     return int(position + trailing_zeros(word)) if word else 64 * words
 
 
-@inlined
+@step
 def _differ(syndromes: Words, first: int, second: int) -> bool:
     different = np.uint64(0)
     for word in range(syndromes.shape[1]):

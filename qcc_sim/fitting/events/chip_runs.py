@@ -19,8 +19,8 @@ from qcc_sim.hardware.manifest import Manifest
 from qcc_sim.hardware.saved_files import is_manifest, nested
 from qcc_sim.hardware.shots.reading import ShotRows
 from qcc_sim.own_circuits.placement import Placement
-from qcc_sim.own_circuits.records import IDEAL
-from qcc_sim.own_circuits.steps import qubits_of
+from qcc_sim.own_circuits.structure.records import IDEAL
+from qcc_sim.own_circuits.structure.steps import qubits_of
 
 _RECORD = -1  # Stands for the list of records, whose order must stay.
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy import uint64 as u64
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Bits, Bytes, Floats, Integers, Words
 from qcc_sim.errors import ArgumentError
 from qcc_sim.jit import kernel
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros, without_lowest
 from qcc_sim.progress import step
 
 FEWEST_SHOTS = 200

@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 
 from qcc_sim.model.effects import independent_faults
 from qcc_sim.model.error_model import stim_model
-from qcc_sim.own_circuits.circuit_text import exact, spelled
-from qcc_sim.own_circuits.records import IDEAL
-from qcc_sim.own_circuits.steps import Does, Step, qubits_of
+from qcc_sim.own_circuits.structure.circuit_text import exact, spelled
+from qcc_sim.own_circuits.structure.records import IDEAL
+from qcc_sim.own_circuits.structure.steps import Does, Step, qubits_of
 
 _ANY_RATE = 0.001
 

@@ -15,8 +15,8 @@ from scipy.sparse import coo_array, csgraph
 from qcc_sim.algebra.packing import Bits, Floats, Integers
 from qcc_sim.errors import TooLargeError
 from qcc_sim.fitting.events.ordinary_faults import sharing_a_fault
-from qcc_sim.own_circuits.records import Records
-from qcc_sim.own_circuits.steps import unrolled
+from qcc_sim.own_circuits.structure.records import Records
+from qcc_sim.own_circuits.structure.steps import unrolled
 
 MAX_PAIRS = 3 * 10**7
 MAX_CHECKS = 4096

@@ -6,9 +6,9 @@ Codes are ranked by the score `SCORE_BASE` * limit + nondegenerate limit.
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import leading_zeros
 from qcc_sim.algebra.packing import Integers, Words
-from qcc_sim.jit import inlined, kernel
+from qcc_sim.jit import called_step, kernel, step
+from qcc_sim.jit.intrinsics import leading_zeros
 from qcc_sim.limits.cyclic import RATIO
 
 SCORE_BASE = 256
@@ -59,7 +59,7 @@ def best_code(
     return to_beat, winner
 
 
-@inlined
+@step
 def _choose(
     factor_degrees: Integers,
     firsts: Integers,
@@ -80,7 +80,7 @@ def _choose(
             number -= later_ways
 
 
-@kernel
+@called_step
 def _score(
     work: Words,
     factors: Words,
@@ -128,7 +128,7 @@ def _score(
     return SCORE_BASE * limit + nondegenerate
 
 
-@kernel
+@called_step
 def _multiply(
     work: Words, factors: Words, factor_degrees: Integers, chosen: Integers, side: int
 ) -> int:
@@ -152,7 +152,7 @@ def _multiply(
     return row
 
 
-@inlined
+@step
 def _start(work: Words, g: int, r: int) -> None:
     """Set the two generators for the offset r // 2: (x^b, 1), and g cut in two at x^b."""
     word, bit = divmod(4 * (r // 2), 64)
@@ -167,7 +167,7 @@ def _start(work: Words, g: int, r: int) -> None:
     work[_LOW, word] |= np.uint64(1) << np.uint64(bit)
 
 
-@inlined
+@step
 def _advance(work: Words, pivot: int, other: int, words: int) -> None:
     """Multiply the pivot's a by x, and divide the other's c by x."""
     carry = np.uint64(0)
@@ -179,7 +179,7 @@ def _advance(work: Words, pivot: int, other: int, words: int) -> None:
         work[other, i] = work[other, i] & _A_PARTS | moved & ~_A_PARTS
 
 
-@inlined
+@step
 def _add(work: Words, target: int, source: int, scalar: int, shift: int, words: int) -> None:
     """Add scalar times one row, moved up by `shift` bits, to another. It has no branch to miss."""
     once, times_w = np.uint64(-(scalar & 1)), np.uint64(-(scalar >> 1))
@@ -194,7 +194,7 @@ def _add(work: Words, target: int, source: int, scalar: int, shift: int, words: 
     work[target, word + words] ^= carry
 
 
-@inlined
+@step
 def _annihilates(
     work: Words, p: int, p_degree: int, pair: int, degree: int, offset: int, n: int
 ) -> bool:
@@ -211,12 +211,12 @@ def _annihilates(
     return True
 
 
-@inlined
+@step
 def _symbol(work: Words, row: int, position: int) -> int:
     return int(np.int64(work[row, position >> 5]) >> 2 * (position & 31) & 3)
 
 
-@inlined
+@step
 def _top(work: Words, row: int, word: int) -> int:
     """Return the position of the highest symbol, which is in `word` or below."""
     while work[row, word] == 0:

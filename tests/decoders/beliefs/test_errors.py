@@ -11,7 +11,7 @@ from qcc_sim.decoders.beliefs.errors.attempts import Beliefs
 from qcc_sim.decoders.beliefs.errors.graph import graph_of, is_sparse
 from qcc_sim.decoders.beliefs.errors.line import line_for
 from qcc_sim.decoders.beliefs.errors.sweeps import Attempts, plain_odds, propagate
-from qcc_sim.noise.hit_rates import pauli_rates
+from qcc_sim.decoders.priors.hit_rates import pauli_rates
 
 
 def graph_and_line(checks, channel, n):

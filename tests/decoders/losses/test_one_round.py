@@ -9,8 +9,8 @@ import qcc_sim as qcc
 from experiments.other_sparse_codes import colour_code
 from qcc_sim.algebra import gf2, gf4, packing
 from qcc_sim.decoders.by_name import decoder_for
+from qcc_sim.decoders.priors.error_costs import ErrorCosts
 from qcc_sim.experiment import stream_of, to_experiment
-from qcc_sim.noise.error_costs import ErrorCosts
 
 NOT_CYCLIC = qcc.stabilizer_code(random_generators(70, 9, seed=3))
 OTHER_NOISE = [

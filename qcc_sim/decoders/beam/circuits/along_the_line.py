@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import popcount
 from qcc_sim.algebra.linear_map import LinearMap, fingerprint_columns
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.algebra.references import refer
 from qcc_sim.decoders.beam.circuits.flips import Flips
 from qcc_sim.decoders.beam.model.assembly import Model
 from qcc_sim.decoders.beam.model.burst_prices import BurstPrices
 from qcc_sim.decoders.beam.model.events import Events
 from qcc_sim.jit import borrowing_kernel, step
+from qcc_sim.jit.intrinsics import popcount
+from qcc_sim.jit.references import refer
 
 # A row is a key that tells bursts apart, a term, a start, a length, and the words of `Flips`.
 _KEY, _TERM, _START, _LENGTH, _FLIPS = range(5)

@@ -16,7 +16,6 @@ import numpy as np
 
 from qcc_sim.algebra.bit_fields import read_field
 from qcc_sim.algebra.packing import Floats, Integers, Words
-from qcc_sim.algebra.references import refer
 from qcc_sim.decoders.beam.kernel import (
     burst_steps,
     dense_steps,
@@ -49,6 +48,7 @@ from qcc_sim.decoders.beam.kernel.workspace import (
 from qcc_sim.decoders.beam.model.assembly import Model
 from qcc_sim.decoders.beam.model.event_table import fingerprint
 from qcc_sim.jit import borrowing_kernel, called_step, step
+from qcc_sim.jit.references import refer
 
 
 class Histories(NamedTuple):

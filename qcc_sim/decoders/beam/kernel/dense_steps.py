@@ -7,7 +7,6 @@ no set of them counts twice.
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import leading_zeros, popcount, trailing_zeros
 from qcc_sim.decoders.beam.kernel import misread_steps, offers, outlook
 from qcc_sim.decoders.beam.kernel.states import (
     INDEX,
@@ -23,6 +22,7 @@ from qcc_sim.decoders.beam.model.assembly import Model
 from qcc_sim.decoders.beam.model.event_table import SCANNED_AT_ONCE, first_with_print
 from qcc_sim.decoders.beam.model.pairs import BY_BOTH, BY_NOW, joint_key, least_cost
 from qcc_sim.jit import called_step, step
+from qcc_sim.jit.intrinsics import leading_zeros, popcount, trailing_zeros
 
 # The unit of work is one look at an event or a pair.
 _WORK_OF_AN_OFFER = 16

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Floats, Integers
 from qcc_sim.decoders.beam.kernel.states import (
     SCRATCH,
@@ -11,6 +10,7 @@ from qcc_sim.decoders.beam.kernel.states import (
 from qcc_sim.decoders.beam.kernel.workspace import Work
 from qcc_sim.decoders.beam.model.assembly import Model
 from qcc_sim.jit import step
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros, without_lowest
 
 # A detector adds about this share to the cost of a burst, of what it costs among faults.
 _BURST_SHARE = 0.25

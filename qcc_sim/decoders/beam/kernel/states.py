@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Floats, Integers
 from qcc_sim.jit import called_step, step
+from qcc_sim.jit.intrinsics import trailing_zeros
 
 # Linear fingerprints of the detectors now and later, and of the logical class.
 PRINT, LATER_PRINT, CLASS, EFFECT_WORDS = range(4)

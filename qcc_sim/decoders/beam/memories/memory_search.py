@@ -20,13 +20,13 @@ from qcc_sim.decoders.beam.second_opinion import SecondOpinion
 from qcc_sim.decoders.beliefs.faults.memories import MemoryRelay
 from qcc_sim.decoders.likely_errors.matching import is_graph
 from qcc_sim.decoders.matching.memories import memory_matcher
+from qcc_sim.decoders.priors.error_costs import ErrorCosts
+from qcc_sim.decoders.priors.hit_rates import hit_rates
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.true_history import Strikes, TrueHistory
 from qcc_sim.noise.bursts import IndependentBursts, SingleBurst
 from qcc_sim.noise.channel import BasicChannel, Channel, ChannelSum
 from qcc_sim.noise.depolarizing import Depolarizing
-from qcc_sim.noise.error_costs import ErrorCosts
-from qcc_sim.noise.hit_rates import hit_rates
 
 # The beam prices one account of an error, and the channel all of them, which is a little cheaper.
 _CLEARLY_LIKELIER = 0.3

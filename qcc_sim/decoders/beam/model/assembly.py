@@ -31,12 +31,12 @@ from qcc_sim.decoders.beam.model.misreading import Misreading, misreading
 from qcc_sim.decoders.beam.model.pairs import Pairs, pairs_of
 from qcc_sim.decoders.exact.burst_rule import Choice, key_columns
 from qcc_sim.decoders.likely_errors.matching import is_graph
+from qcc_sim.decoders.priors.error_costs import ErrorCosts
 from qcc_sim.decoders.trapping.syndrome_register import Register
 from qcc_sim.memory.experiment import Memory
 from qcc_sim.memory.fault_sources import syndrome_map
 from qcc_sim.noise.bursts import SingleBurst
 from qcc_sim.noise.channel import BasicChannel
-from qcc_sim.noise.error_costs import ErrorCosts
 
 # Local events are found in any number, so to give up on them is dearer by this much.
 _LAST_RESORT = 15.0

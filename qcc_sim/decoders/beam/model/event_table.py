@@ -13,11 +13,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from qcc_sim.algebra import packing
 from qcc_sim.algebra.columns import rows_of, stacked
-from qcc_sim.algebra.intrinsics import trailing_zeros, without_lowest
 from qcc_sim.algebra.linear_map import LinearMap, fingerprint_columns
 from qcc_sim.algebra.packing import Floats, Integers, Words
 from qcc_sim.decoders.beam.model.events import Events
 from qcc_sim.jit import step
+from qcc_sim.jit.intrinsics import trailing_zeros, without_lowest
 
 SCANNED_AT_ONCE = 256
 MOST_LOCAL_DETECTORS = 8

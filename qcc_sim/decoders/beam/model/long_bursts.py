@@ -8,12 +8,12 @@ from numpy import uint64 as u64
 from numpy.typing import NDArray
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.intrinsics import trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.decoders.beam.model.burst_prices import BurstPrices, least_burst_cost
 from qcc_sim.decoders.beam.model.event_table import EventTable
 from qcc_sim.decoders.trapping.syndrome_register import Register
 from qcc_sim.jit import called_step, kernel, step
+from qcc_sim.jit.intrinsics import trailing_zeros, without_lowest
 
 Marks = NDArray[np.int32]
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Floats, Integers
 from qcc_sim.decoders.beam.model.burst_prices import (
     BurstPrices,
@@ -16,6 +15,7 @@ from qcc_sim.decoders.beam.model.burst_prices import (
 )
 from qcc_sim.decoders.beam.model.tags import RECORDS, book
 from qcc_sim.jit import called_step, step
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros, without_lowest
 from qcc_sim.noise.channel import BasicChannel
 from qcc_sim.noise.depolarizing import Depolarizing
 

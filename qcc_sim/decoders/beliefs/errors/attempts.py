@@ -13,8 +13,8 @@ from qcc_sim.decoders.beliefs.errors.completion import completed
 from qcc_sim.decoders.beliefs.errors.graph import graph_of
 from qcc_sim.decoders.beliefs.errors.line import line_for
 from qcc_sim.decoders.beliefs.errors.sweeps import SWEEPS_IN_A_LEG, Attempts, propagate
+from qcc_sim.decoders.priors.hit_rates import pauli_rates
 from qcc_sim.noise.channel import BasicChannel
-from qcc_sim.noise.hit_rates import pauli_rates
 
 MOST_SWEEPS = 4 * SWEEPS_IN_A_LEG
 # Of edges and moves, in one call of a kernel: a few tenths of a second if no attempt succeeds.

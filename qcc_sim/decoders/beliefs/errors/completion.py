@@ -12,10 +12,10 @@ import numpy as np
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.decoders.beliefs.errors.graph import Graph
 from qcc_sim.jit import borrowing_kernel, called_step, step
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros, without_lowest
 
 # Doubts are sorted by counting, in steps of an eighth of a bit.
 _BUCKETS, _BUCKET_SHIFT = 1024, 20

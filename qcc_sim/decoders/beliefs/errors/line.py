@@ -11,15 +11,15 @@ import numpy as np
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
-from qcc_sim.algebra.lanes import Vector, filled, lane_array, load, maximum, store
 from qcc_sim.algebra.packing import Integers
+from qcc_sim.decoders.priors.error_costs import AutomatonTables, ErrorCosts
+from qcc_sim.decoders.priors.hit_rates import hit_rates, without_memory
 from qcc_sim.jit import called_step, step
+from qcc_sim.jit.lanes import Vector, filled, lane_array, load, maximum, store
 from qcc_sim.noise.bursts import BurstChannel, IndependentBursts
 from qcc_sim.noise.channel import BasicChannel
 from qcc_sim.noise.depolarizing import Depolarizing
-from qcc_sim.noise.error_costs import AutomatonTables, ErrorCosts
 from qcc_sim.noise.gilbert_elliott import GilbertElliott
-from qcc_sim.noise.hit_rates import hit_rates, without_memory
 
 Lanes = NDArray[np.float32]
 Odds = tuple[Vector, Vector, Vector]

@@ -12,8 +12,6 @@ import numpy as np
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
-from qcc_sim.algebra import lanes
-from qcc_sim.algebra.lanes import Vector, filled, lane_bits, load, maximum, minimum, store, where
 from qcc_sim.algebra.packing import Bits, Floats, Integers, Words
 from qcc_sim.decoders.beliefs.errors.graph import LEAST_ODDS, MOST_ODDS, Graph
 from qcc_sim.decoders.beliefs.errors.line import (
@@ -25,8 +23,9 @@ from qcc_sim.decoders.beliefs.errors.line import (
     move_on,
     odds_from_the_line,
 )
-from qcc_sim.jit import borrowing_kernel, called_step, step
-from qcc_sim.noise.error_costs import AutomatonTables
+from qcc_sim.decoders.priors.error_costs import AutomatonTables
+from qcc_sim.jit import borrowing_kernel, called_step, lanes, step
+from qcc_sim.jit.lanes import Vector, filled, lane_bits, load, maximum, minimum, store, where
 
 SWEEPS_IN_A_LEG = 8
 

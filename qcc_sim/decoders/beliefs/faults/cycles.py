@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Bits, Floats, Integers, Words
 from qcc_sim.decoders.beliefs.faults.burst_layout import Bursts
 from qcc_sim.decoders.beliefs.faults.graph import Graph
 from qcc_sim.decoders.beliefs.faults.min_sum import ALL_LANES, LANES, Masks
 from qcc_sim.decoders.beliefs.faults.prices import Scales, price, put
 from qcc_sim.jit import called_step, step
+from qcc_sim.jit.intrinsics import trailing_zeros, without_lowest
 
 _MOST_CYCLES = 1024
 _MEAN_SIZE = 32

@@ -6,11 +6,11 @@ import numpy as np
 from numpy import uint64 as u64
 
 from qcc_sim.algebra import packing
-from qcc_sim.algebra.intrinsics import trailing_zeros
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.decoders.beliefs.faults.graph import Graph
 from qcc_sim.decoders.beliefs.faults.min_sum import Beliefs
 from qcc_sim.jit import called_step, step
+from qcc_sim.jit.intrinsics import trailing_zeros
 
 _BUCKETS = 1024
 

@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcc_sim.algebra import lanes
-from qcc_sim.algebra.lanes import Vector, load, maximum, minimum, store
 from qcc_sim.decoders.beliefs.faults.burst_layout import Bursts
 from qcc_sim.decoders.beliefs.faults.graph import Indices, Singles
 from qcc_sim.decoders.beliefs.faults.logarithms import exp2, log2
-from qcc_sim.jit import called_step, step
+from qcc_sim.jit import called_step, lanes, step
+from qcc_sim.jit.lanes import Vector, load, maximum, minimum, store
 
 LOST = 1000.0  # The odds that a site is hot, if it is known to be.
 NO_HUNCH = -1

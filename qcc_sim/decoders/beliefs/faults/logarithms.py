@@ -1,8 +1,7 @@
 """Logarithms and powers of two in vector lanes, good to about four digits."""
 
-from qcc_sim.algebra import lanes
-from qcc_sim.algebra.lanes import Vector
-from qcc_sim.jit import step
+from qcc_sim.jit import lanes, step
+from qcc_sim.jit.lanes import Vector
 
 _ONE = 127 << 23  # The bits of 1.0
 

@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcc_sim.algebra import lanes
-from qcc_sim.algebra.lanes import Vector, load, load_half, maximum, minimum, store, store_half
 from qcc_sim.decoders.beliefs.faults import hidden_bursts
 from qcc_sim.decoders.beliefs.faults.burst_layout import Bursts
 from qcc_sim.decoders.beliefs.faults.graph import Graph, Shorts, Singles
 from qcc_sim.decoders.beliefs.faults.hidden_bursts import Heat
-from qcc_sim.jit import called_step, step
+from qcc_sim.jit import called_step, lanes, step
+from qcc_sim.jit.lanes import Vector, load, load_half, maximum, minimum, store, store_half
 
 LANES = 16
 ALL_LANES = 2**LANES - 1

@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcc_sim.algebra import lanes
-from qcc_sim.algebra.lanes import Vector, load, maximum, store
 from qcc_sim.algebra.packing import Integers
 from qcc_sim.decoders.beliefs.faults import hidden_bursts
 from qcc_sim.decoders.beliefs.faults.burst_layout import Bursts
@@ -14,7 +12,8 @@ from qcc_sim.decoders.beliefs.faults.graph import Graph, Singles
 from qcc_sim.decoders.beliefs.faults.hidden_bursts import Heat
 from qcc_sim.decoders.beliefs.faults.logarithms import exp2, log2
 from qcc_sim.decoders.beliefs.faults.min_sum import LANES, Masks
-from qcc_sim.jit import called_step, step
+from qcc_sim.jit import called_step, lanes, step
+from qcc_sim.jit.lanes import Vector, load, maximum, store
 
 _PASSES = 3
 _MOST_PAIRS = 2**13

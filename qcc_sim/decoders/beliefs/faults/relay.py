@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import popcount, trailing_zeros, without_lowest
 from qcc_sim.algebra.packing import Bits, Integers
-from qcc_sim.algebra.references import refer
 from qcc_sim.decoders.beliefs.faults import cycles, elimination, hidden_bursts, min_sum, prices
 from qcc_sim.decoders.beliefs.faults.burst_layout import HUNCHES, Bursts
 from qcc_sim.decoders.beliefs.faults.graph import Graph
 from qcc_sim.decoders.beliefs.faults.hidden_bursts import LOST, NO_HUNCH, Heat
 from qcc_sim.decoders.beliefs.faults.min_sum import ALL_LANES, LANES, Beliefs
 from qcc_sim.jit import borrowing_kernel, called_step, step
+from qcc_sim.jit.intrinsics import popcount, trailing_zeros, without_lowest
+from qcc_sim.jit.references import refer
 
 NO_MARGIN = -1
 

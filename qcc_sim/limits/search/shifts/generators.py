@@ -14,9 +14,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcc_sim.algebra import gf4
-from qcc_sim.algebra.intrinsics import popcount
 from qcc_sim.algebra.packing import Integers, Words
-from qcc_sim.jit import kernel
+from qcc_sim.jit import allocating_step, called_step, kernel
+from qcc_sim.jit.intrinsics import popcount
 
 MAX_LENGTH = 127  # The gaps below n/2 fit one word.
 
@@ -101,7 +101,7 @@ def _commuting(gap_bits: Words, units: Integers, divisor: int, weight: int) -> I
     return result
 
 
-@kernel
+@called_step
 def _is_least_of_class(factors: Integers, units: Integers, n: int) -> bool:
     """Compare with every other way to make two of the factors the first X and Z."""
     divisor, own = factors[1] // 4, _rank(factors, factors[0], factors[1], 1, n)
@@ -116,7 +116,7 @@ def _is_least_of_class(factors: Integers, units: Integers, n: int) -> bool:
     return True
 
 
-@kernel
+@allocating_step
 def _rank(factors: Integers, x: int, z: int, unit: int, n: int) -> int:
     """Number the generator in which x has become X_0, z a Z, and the qubits are multiplied."""
     moved = np.empty_like(factors)

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from qcc_sim.algebra.intrinsics import popcount
 from qcc_sim.algebra.packing import Integers, Words
 from qcc_sim.codes.distance.information_sets import reduce_rows
 from qcc_sim.jit import kernel, step
+from qcc_sim.jit.intrinsics import popcount
 from qcc_sim.limits.search.shifts.generators import Factors, multiplied, multipliers
 from qcc_sim.limits.sliding import cyclic_limit
 

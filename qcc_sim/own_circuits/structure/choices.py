@@ -8,7 +8,7 @@ import stim
 
 from qcc_sim.arguments import quoted, whole_number
 from qcc_sim.errors import ArgumentError
-from qcc_sim.own_circuits.steps import used_qubits
+from qcc_sim.own_circuits.structure.steps import used_qubits
 
 Line = tuple[int, ...]
 Indices = Iterable[int] | int | str

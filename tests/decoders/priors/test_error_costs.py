@@ -7,7 +7,7 @@ from channel_oracles import CHANNELS, distribution
 
 import qcc_sim as qcc
 from qcc_sim.algebra import gf4, packing
-from qcc_sim.noise.error_costs import ErrorCosts
+from qcc_sim.decoders.priors.error_costs import ErrorCosts
 
 ON_A_LINE = [c for c in CHANNELS if not any(getattr(part, "wrap", False) for part in c.parts)]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import stim
 
-from qcc_sim.own_circuits.steps import step_count
+from qcc_sim.own_circuits.structure.steps import step_count
 
 
 def after_ticks(

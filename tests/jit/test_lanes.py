@@ -2,8 +2,8 @@ import numba
 import numpy as np
 import pytest
 
-from qcc_sim.algebra import lanes
-from qcc_sim.algebra.lanes import lane_bits, load, maximum, minimum, store, where
+from qcc_sim.jit import lanes
+from qcc_sim.jit.lanes import lane_bits, load, maximum, minimum, store, where
 
 
 @numba.njit

@@ -1,4 +1,4 @@
-"""The kernel cache, on a copy of `jit.py` in a package of two small kernels."""
+"""The kernel cache, on a copy of `jit/` in a package of two small kernels."""
 
 import os
 import shutil
@@ -22,7 +22,9 @@ def outer(x):
 @pytest.fixture
 def package(tmp_path):
     (folder := tmp_path / "qcc_sim").mkdir()
-    for name in ("jit.py", "kernel_cache.py", "progress.py", "errors.py"):
+    source, caches = Path(qcc.__file__).with_name("jit"), shutil.ignore_patterns("__pycache__")
+    shutil.copytree(source, folder / "jit", ignore=caches)
+    for name in ("progress.py", "errors.py"):
         shutil.copy(Path(qcc.__file__).with_name(name), folder)
     for name, text in {"__init__": "", "callee": CALLEE.format(1), "caller": CALLER}.items():
         (folder / f"{name}.py").write_text(text)

@@ -32,6 +32,19 @@ def _four_local_words(typing_context: Any) -> Any:
     return types.CPointer(types.uint64)(), generate
 
 
+def _local_copy(typing_context: Any, words: Any) -> Any:
+    """Give `four_local_words` that hold the first four of an array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        local = cgutils.alloca_once(builder, ir.IntType(64), size=4)
+        data = context.make_array(words)(context, builder, arguments[0]).data
+        for index in map(ir.IntType(32), range(4)):
+            builder.store(builder.load(builder.gep(data, [index])), builder.gep(local, [index]))
+        return local
+
+    return types.CPointer(types.uint64)(words), generate
+
+
 def _xor_four_words(typing_context: Any, sums: Any, words: Any, start: Any) -> Any:
     """Do `sums[:4] ^= words.ravel()[start : start + 4]` in one vector instruction."""
 
@@ -49,6 +62,7 @@ def _xor_four_words(typing_context: Any, sums: Any, words: Any, start: Any) -> A
 
 xor_four_words: Any = intrinsic(_xor_four_words)
 four_local_words: Any = intrinsic(_four_local_words)
+local_copy: Any = intrinsic(_local_copy)
 popcount = _bit_counter("ctpop")
 trailing_zeros = _bit_counter("cttz")
 leading_zeros = _bit_counter("ctlz")

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from qcc_sim.own_circuits.choices import Line
-from qcc_sim.own_circuits.marks import marked_line
-from qcc_sim.own_circuits.steps import Reader, Step
+from qcc_sim.own_circuits.structure.choices import Line
+from qcc_sim.own_circuits.structure.marks import marked_line
+from qcc_sim.own_circuits.structure.steps import Reader, Step
 
 IDEAL = "qcc_sim ideal"  # The tag of a measurement that no noise may reach.
 

@@ -10,8 +10,8 @@ from numpy import uint64 as u64
 
 from qcc_sim.algebra import gf4
 from qcc_sim.algebra.packing import Floats, Integers, Words
+from qcc_sim.decoders.priors.automata import IDENTITY, State, automaton, multiplied, simplified
 from qcc_sim.jit import kernel, step
-from qcc_sim.noise.automata import IDENTITY, State, automaton, multiplied, simplified
 from qcc_sim.noise.bursts import BurstChannel
 from qcc_sim.noise.channel import BasicChannel, Letters, letter_probabilities
 from qcc_sim.noise.depolarizing import Depolarizing

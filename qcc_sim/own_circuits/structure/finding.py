@@ -12,8 +12,8 @@ import stim
 
 from qcc_sim import progress
 from qcc_sim.errors import ArgumentError, TooLargeError
-from qcc_sim.own_circuits.records import Records
-from qcc_sim.own_circuits.steps import Does, Group, qubits_read, target_count, unrolled
+from qcc_sim.own_circuits.structure.records import Records
+from qcc_sim.own_circuits.structure.steps import Does, Group, qubits_read, target_count, unrolled
 
 _MOST_TARGETS = 2 * 10**7
 _LEAST_SHARE_OF_DATA = 0.2

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from qcc_sim.decoders.priors.hit_rates import hit_rates, without_memory
 from qcc_sim.noise.bursts import IndependentBursts, SingleBurst
 from qcc_sim.noise.channel import BasicChannel, Letters, letter_probabilities
 from qcc_sim.noise.depolarizing import Depolarizing
 from qcc_sim.noise.gilbert_elliott import GilbertElliott
-from qcc_sim.noise.hit_rates import hit_rates, without_memory
 from qcc_sim.noise.markov import MarkovDepolarizing
 
 State = Any

@@ -34,6 +34,7 @@ def _sources(folder: Traversable, package: str) -> Iterator[tuple[str, str]]:
 # Taken at import, so that they name the code that runs even if the files are upgraded later.
 _SOURCES = dict(_sources(resources.files("qcc_sim"), "qcc_sim"))
 PACKAGE_DIGEST = _digest(_SOURCES)
+_COMPILER = [digest for name, digest in _SOURCES.items() if name.startswith("qcc_sim.jit.")]
 
 
 def _names(code: CodeType) -> list[str]:
@@ -120,7 +121,7 @@ class KernelFiles:
     @cached_property
     def _version(self) -> str:
         # Not before the first call, when every name that the kernel uses is defined.
-        compiler = numba.__version__, np.__version__, _SOURCES["qcc_sim.jit.py"]
+        compiler = numba.__version__, np.__version__, _COMPILER
         return _digest(compiler, *_ingredients(self._function, [], set()))
 
     def _path(self, key: tuple[Any, ...]) -> Path:

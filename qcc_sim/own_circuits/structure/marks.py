@@ -11,8 +11,8 @@ from collections import Counter
 import stim
 
 from qcc_sim.noise.layout import Torus
-from qcc_sim.own_circuits.choices import Line, check_distinct
-from qcc_sim.own_circuits.steps import qubits_of, with_turns
+from qcc_sim.own_circuits.structure.choices import Line, check_distinct
+from qcc_sim.own_circuits.structure.steps import qubits_of, with_turns
 
 _MARK = "qcc_sim line"
 _TORUS = "qcc_sim torus "

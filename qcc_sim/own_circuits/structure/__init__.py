@@ -1,0 +1,1 @@
+"""What a Stim circuit is made of: its steps, records, data qubits and rounds."""
