@@ -3,13 +3,10 @@
 from types import SimpleNamespace
 from typing import Any
 
-from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 
 
 class KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """Code that is optimized once, as a whole."""
-
     def add_ir_module(self, module: Any) -> None:
         """The wrapper that unpacks Python's arguments is long, and gains nothing from tuning."""
         for function in module.functions if module.name == "wrapper" else ():
@@ -18,19 +15,6 @@ class KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
                 function.attributes.add("noinline")
                 function.attributes.add("optnone")
         super().add_ir_module(module)
-
-    def _optimize_functions(self, module: Any) -> None:
-        """Only tidy each function, where numba would run most of the optimizer on it."""
-        if not hasattr(self._codegen, "_pass_builder"):
-            super()._optimize_functions(module)
-            return
-        module.data_layout = self._codegen._data_layout
-        passes = binding.create_new_function_pass_manager()
-        for name in "sroa", "simplify_cfg", "instruction_combine", "simplify_cfg", "refprune":
-            getattr(passes, f"add_{name}_pass")()
-        for function in module.functions:
-            if not function.is_declaration:
-                passes.run(function, self._codegen._pass_builder())
 
 
 class _StepLibrary(KernelLibrary):
