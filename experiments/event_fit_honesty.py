@@ -21,6 +21,7 @@ from qcc_sim.display import Table
 
 QUIET_TRIALS, PLANTED_TRIALS, FAINT_TRIALS = 100, 60, 20
 _STATES = 6  # Of a drifting device.
+_DEVICES = 10
 
 
 @cache
@@ -31,6 +32,8 @@ def circuit(name: str) -> stim.Circuit:
     task, distance, count, p = {
         "repetition": ("repetition_code:memory", 9, 10, 0.01),
         "one round": ("repetition_code:memory", 13, 1, 0.01),
+        "three rounds": ("repetition_code:memory", 13, 3, 0.01),
+        "two rounds, surface": ("surface_code:rotated_memory_z", 5, 2, 0.002),
         "surface": ("surface_code:rotated_memory_z", 5, 6, 0.002),
     }[name]
     return stim.Circuit.generated(
@@ -119,7 +122,10 @@ NO_BURSTS = [
     Case("repetition", 200_000, drift="fast"),
     Case("repetition", 500),
     Case("repetition", 20_000, scale=0.01),
-    Case("one round", 200_000, drift="fast"),
+    *(
+        Case(name, 200_000, drift="fast")
+        for name in ("one round", "three rounds", "two rounds, surface")
+    ),
 ]
 PLANTED = [
     *(Case("repetition", 50_000, bursts) for bursts in (LINE, STREAK, CHIP)),
@@ -130,6 +136,7 @@ PLANTED = [
     ),
     Case("surface", 20_000, qcc.IndependentBursts(0.02, 4, lengths=[0, 1, 1, 1])),
     Case("repetition", 50_000, LINE, drift="fast"),
+    Case("three rounds", 200_000, LINE, drift="fast"),
 ]
 
 
@@ -154,7 +161,9 @@ class Coverage(NamedTuple):
 
 
 def alarms(case: Case, trials: int, seed: int) -> Alarms:
-    fits = case.fits(trials, seed)
+    """Drift of one pattern can mislead every fit of a device, so there are several."""
+    devices = range(seed * _DEVICES, (seed + 1) * _DEVICES)
+    fits = [fit for device in devices for fit in case.fits(trials // _DEVICES, device)]
     outcomes = [
         (
             fit.p_value <= 0.05,

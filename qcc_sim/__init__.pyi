@@ -32,7 +32,7 @@ from .errors import TooLargeError as TooLargeError
 from .experiment import memory_circuit as memory_circuit
 from .fitting.events.result import EventFit as EventFit
 from .fitting.fit import fit_bursts as fit_bursts
-from .fitting.line.result import BurstFit as BurstFit
+from .fitting.flips.result import BurstFit as BurstFit
 from .fitting.plot import plot_fit as plot_fit
 from .hardware.analysis.decoding import decode_counts as decode_counts
 from .hardware.analysis.result import HardwareResult as HardwareResult

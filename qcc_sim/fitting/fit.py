@@ -9,14 +9,15 @@ from qcc_sim.arguments import choice
 from qcc_sim.display import Table
 from qcc_sim.errors import ArgumentError
 from qcc_sim.fitting.events.chip_runs import run_events, runs_with_rounds
-from qcc_sim.fitting.events.fit import Wanted, fit_events
+from qcc_sim.fitting.events.fit import fit_events
 from qcc_sim.fitting.events.reading import read_events
 from qcc_sim.fitting.events.result import EventFit
-from qcc_sim.fitting.line.fit import checked_model, fit_flips
-from qcc_sim.fitting.line.model import BASES
-from qcc_sim.fitting.line.result import BurstFit
-from qcc_sim.fitting.line.runs import chosen_runs
+from qcc_sim.fitting.flips.bare_line import BASES
+from qcc_sim.fitting.flips.fit import fit_flips
+from qcc_sim.fitting.flips.result import BurstFit
+from qcc_sim.fitting.flips.runs import chosen_runs
 from qcc_sim.fitting.qubit_lists import Line, checked_line
+from qcc_sim.fitting.wanted import Wanted
 from qcc_sim.hardware.analysis.decoding import decode_source
 from qcc_sim.hardware.shots.reading import Reading
 from qcc_sim.hardware.shots.sources import naming, open_shots
@@ -88,7 +89,7 @@ def fit_bursts(
         fit_runs(
             counts,
             Reading.checked(bit_order, bits, shots, format, where),
-            Wanted(max_length, max_duration, bias, density),
+            Wanted.checked(max_length, max_duration, bias, density),
             circuit=circuit,
             placing={"qubits": qubits},
             basis=basis,
@@ -135,12 +136,7 @@ def fit_runs(
         if line is None and (results := runs_with_rounds(content, basis, wait)):
             return {label: fit_events(run_events(run), wanted) for label, run in results.items()}
         runs = dict(chosen_runs(content, reading, line, basis, wait))
-    return {
-        label: fit_flips(
-            run, checked_model(wanted.max_length, run.basis, wanted.bias, wanted.density)
-        )
-        for label, run in runs.items()
-    }
+    return {label: fit_flips(run, wanted) for label, run in runs.items()}
 
 
 def only_fit(fits: Mapping[str, Fit]) -> Fit:

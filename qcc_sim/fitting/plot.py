@@ -13,7 +13,7 @@ from qcc_sim.errors import ArgumentError
 from qcc_sim.files import PathLike
 from qcc_sim.fitting.correlations import MeanCorrelation, PairCorrelation
 from qcc_sim.fitting.events.result import EventFit
-from qcc_sim.fitting.line.result import BurstFit
+from qcc_sim.fitting.flips.result import BurstFit
 from qcc_sim.plots.figures import COLOURS, styled_figure
 
 _FITTED = "fitted bursts and drift"

@@ -81,8 +81,8 @@ def command(
       qcc-sim fit counts.json --max-length 6 --out noise.toml --plot fit.png
       qcc-sim fit events.b8 --circuit memory.stim --out bursts.toml
     """
-    from qcc_sim.fitting.events.fit import Wanted
     from qcc_sim.fitting.fit import comparison, fit_runs, only_fit
+    from qcc_sim.fitting.wanted import Wanted
     from qcc_sim.hardware.shots.reading import Reading
     from qcc_sim.noise.description import write_channel
 
@@ -94,7 +94,7 @@ def command(
     fits = fit_runs(
         counts,
         Reading.checked(bits=bits, **reading),
-        Wanted(max_length, max_duration, bias, density),
+        Wanted.checked(max_length, max_duration, bias, density),
         circuit=circuit,
         placing=placing.given(),
         basis=basis,

@@ -6,17 +6,17 @@ import numpy as np
 
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.fitting.events.kinds import Shape, extent, mixed
-from qcc_sim.fitting.events.regression import Regression
 from qcc_sim.fitting.events.result import FoundBursts, Size
 from qcc_sim.fitting.events.selection import Selection, forms_of, others
-from qcc_sim.fitting.events.strength import MAX_RATE, DiscFit
-from qcc_sim.fitting.events.structure import UNIT
-from qcc_sim.fitting.margins import LEVEL, FittedRate, Uncertain, student_quantile
+from qcc_sim.fitting.events.strength import DiscFit
+from qcc_sim.fitting.margins import LEVEL, FittedRate, student_quantile
+from qcc_sim.fitting.mixture import Mixture, Prediction
+from qcc_sim.fitting.solution import Solution, Sums
+from qcc_sim.fitting.wanted import UNIT
 from qcc_sim.noise.channel import BasicChannel
 
 _POWER = 0.84  # The standard errors above the threshold at which four tests in five succeed.
 _SPREAD_OF_A_BURST = 3  # The mean square of what one burst adds to the test, over its squared mean.
-_MOST_STEPS, _SETTLED = 4, 0.02
 
 
 def estimate(selection: Selection, shapes: Sequence[Shape], one: Shape) -> FoundBursts:
@@ -41,46 +41,55 @@ def smallest_shown(selection: Selection, shapes: Sequence[Shape], form: BasicCha
     score = student_quantile(len(regression.batches), 2 * LEVEL / len(selection.probes)) + _POWER
     # The rate must be `score` standard errors, and its own bursts add to the error.
     own = score**2 * _SPREAD_OF_A_BURST * _one_burst(selection, form) / 2
-    return min(own + (own**2 + score**2 * regression.variance(direction / signal)) ** 0.5, 1.0)
+    reader = direction / signal
+    variance = regression.variance(reader) + (reader @ selection.leak(reader)) ** 2
+    return min(float(own + (own**2 + score**2 * variance) ** 0.5), 1.0)
 
 
 _Estimate = tuple[BasicChannel, FittedRate, dict[str, Size]]
 
 
 def _mixture(selection: Selection, shapes: Sequence[Shape], one: Shape) -> _Estimate:
-    """Intervals stand on rates that may be negative, which have no bias."""
-    regression = selection.regression
-    readers, best = _rates(regression, one, selection.tangent(others(shapes, one)))
-    rate = _uncertain(selection, readers.sum(axis=0), one.forms[0]).as_rate(sum(best.tolist()))
-
+    solution = _solution(selection, one.forms, selection.tangent(others(shapes, one)))
+    rates = np.maximum(solution.rates, 1e-15 * (not solution.rates.any()))
     extents = np.array([extent(form) for form in one.forms], float)
-    mean = float(best @ extents / best.sum())
-    # Fieller's interval: the means for which the rates, weighed by their gaps to it, may add to 0.
-    values = regression.batches @ np.array([extents @ readers, readers.sum(axis=0)]).T
-    means = np.linspace(extents[0], extents[-1], 1001)
-    gaps = values[:, :1] - values[:, 1:] * means
-    margins = student_quantile(len(gaps)) * gaps.std(axis=0, ddof=1) / len(gaps) ** 0.5
-    allowed = [mean, *means[abs(gaps.mean(axis=0)) <= margins].tolist()]
+
+    def is_allowed(mean: float) -> bool:
+        """Fieller's interval: the rates, weighed by their gaps to the mean, may add up to 0."""
+        low, high = solution.sum_of_rates(extents - mean).bounds(LEVEL)
+        return low <= 0 <= high
+
+    means = filter(is_allowed, np.linspace(extents[0], extents[-1], 1001).tolist())
+    size = Size.among(float(rates @ extents / rates.sum()), means)
     name = "mean length" if one.kind == "line" else "mean duration"
-    return mixed(one.forms, best.tolist()), rate, {name: Size.among(mean, allowed)}
+    return mixed(one.forms, rates.tolist()), solution.rate(np.ones(len(rates))), {name: size}
 
 
-def _rates(
-    regression: Regression, one: Shape, beside: Sequence[BasicChannel]
-) -> tuple[Floats, Floats]:
-    """Return the readers and the best rates of a mixture, with the terms of bursts that overlap."""
-    structure, forms, own = regression.structure, [*one.forms, *beside], slice(len(one.forms))
-    readers, rough = regression.readers(forms)[own], regression.best_rates(forms)[own]
-    best = rough = np.maximum(rough, 1e-15 * (not rough.any()))
-    templates = np.transpose([structure.template(form) for form in one.forms])
-    for _ in range(_MOST_STEPS):
-        before = best * min(MAX_RATE / best.sum(), 1)
-        factors = structure.footprints(mixed(one.forms, before.tolist())).pair_factors()
-        correction = np.linalg.pinv(readers * (factors / regression.errors) @ templates)
-        best = np.maximum(correction @ rough, 1e-15) * (rough > 0)
-        if abs(best.sum() / before.sum() - 1) < _SETTLED:
-            break
-    return correction @ readers, best * min(MAX_RATE / best.sum(), 1)
+def _solution(
+    selection: Selection, forms: Sequence[BasicChannel], beside: Sequence[BasicChannel]
+) -> Solution:
+    """Each sum is the rate of one form to first order, whatever the rates of those `beside`."""
+    regression, structure = selection.regression, selection.regression.structure
+    readers = regression.readers([*forms, *beside])[: len(forms)]
+    leaks = readers @ selection.leak(regression.matrix(forms).sum(axis=1))
+    covariance = regression.covariance(readers) + np.outer(leaks, leaks)
+    steps = np.full(len(forms), _SPREAD_OF_A_BURST * _one_burst(selection, forms[0]))
+
+    # For bursts that overlap, the middle pair of each class stands for all.
+    whole = np.sum([structure.template(form) for form in forms], axis=0)
+    mixture = Mixture([*map(structure.footprints, forms)], structure.pairs.middles[whole > 0])
+    linear, first_order = readers @ regression.matrix(forms), mixture.couplings(0 * steps).slopes
+    shares = whole[whole > 0] / np.where(first_order.any(axis=1), first_order.sum(axis=1), np.inf)
+    weights = (readers / regression.errors)[:, whole > 0] * shares
+
+    def predicted(rates: Floats) -> Prediction:
+        values, slopes = mixture.couplings(rates)
+        return Prediction(
+            linear @ rates + weights @ (values - first_order @ rates),
+            linear + weights @ (slopes - first_order),
+        )
+
+    return Solution(Sums(readers @ regression.mean, covariance, steps), predicted)
 
 
 def _line(selection: Selection, shapes: Sequence[Shape], one: Shape) -> _Estimate:
@@ -117,15 +126,6 @@ def _disc(selection: Selection, shapes: Sequence[Shape], one: Shape) -> _Estimat
         sizes = {"radius": Size.among(radii[0], radii)} | sizes
     channel = one.changed(p=rate.value, strength=strength.value).forms[0]
     return channel, FittedRate(rate.value, rate.interval), sizes | {"strength": strength}
-
-
-def _uncertain(selection: Selection, reader: Floats, form: BasicChannel) -> Uncertain:
-    regression = selection.regression
-    widening = (student_quantile(len(regression.batches)) / student_quantile(10**9)) ** 2
-    step = _SPREAD_OF_A_BURST * _one_burst(selection, form)
-    return Uncertain(
-        float(reader @ regression.mean), widening * regression.variance(reader), 0, step
-    )
 
 
 def _one_burst(selection: Selection, form: BasicChannel) -> float:

@@ -2,11 +2,9 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from qcc_sim.arguments import real_number, whole_number
 from qcc_sim.errors import ArgumentError
 from qcc_sim.fitting.events import remarks
 from qcc_sim.fitting.events.estimates import estimate, smallest_shown, upper_limit
@@ -20,21 +18,10 @@ from qcc_sim.fitting.events.result import EventFit
 from qcc_sim.fitting.events.selection import Selection, forms_of
 from qcc_sim.fitting.events.structure import structure_of
 from qcc_sim.fitting.events.suspects import suspects
-from qcc_sim.fitting.line.fit import MAX_LENGTH
 from qcc_sim.fitting.margins import LEVEL, SMALLEST_P_VALUE
-from qcc_sim.noise.channel import BasicChannel, BiasLike, checked_bias
+from qcc_sim.fitting.wanted import Wanted
+from qcc_sim.noise.channel import BasicChannel
 from qcc_sim.progress import step
-
-MAX_DURATION = 48
-
-
-class Wanted(NamedTuple):
-    """The largest bursts to look for, and what is assumed of them."""
-
-    max_length: int
-    max_duration: int
-    bias: BiasLike
-    density: float
 
 
 def fit_events(detected: Detected, wanted: Wanted) -> EventFit:
@@ -77,10 +64,6 @@ def fit_events(detected: Detected, wanted: Wanted) -> EventFit:
 
 
 def _selection(detected: Detected, events: Events, wanted: Wanted) -> Selection:
-    length = whole_number("max_length", wanted.max_length, minimum=2, maximum=MAX_LENGTH)
-    duration = whole_number("max_duration", wanted.max_duration, minimum=1, maximum=MAX_DURATION)
-    bias = checked_bias(wanted.bias)
-    density = real_number("density", wanted.density, minimum=1e-12, maximum=1)
     if np.mean(events.used) < 0.5:
         raise ArgumentError(
             "Most detectors fire in about half of the shots, so they show nothing. Check that this "
@@ -89,14 +72,13 @@ def _selection(detected: Detected, events: Events, wanted: Wanted) -> Selection:
     left_out = tuple(np.flatnonzero(~events.used).tolist())
     with step("Tracing the circuit's faults"):
         # The lags beyond the longest burst show what is drift.
-        structure = structure_of(detected.placement, left_out, 2 * duration + 2)
+        structure = structure_of(detected.placement, left_out, 2 * wanted.max_duration + 2)
     if not len(structure.pairs):
         raise ArgumentError(
             "Any two detectors of this circuit can be fired by one ordinary fault, so no burst can "
             "be told from those. It takes more rounds, or a code with lighter checks."
         )
-    catalog = Catalog(structure, length, duration, bias, density)
-    return Selection(Regression(structure, events), catalog)
+    return Selection(Regression(structure, events), Catalog(structure, wanted))
 
 
 def _smallest(selection: Selection, shapes: Sequence[Shape]) -> dict[Kind, BasicChannel]:

@@ -11,9 +11,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from qcc_sim.algebra.packing import Floats
-from qcc_sim.fitting.events.structure import UNIT, Structure
+from qcc_sim.fitting.events.structure import Structure
+from qcc_sim.fitting.wanted import UNIT, Wanted
 from qcc_sim.noise.bursts import IndependentBursts
-from qcc_sim.noise.channel import BasicChannel, Bias
+from qcc_sim.noise.channel import BasicChannel
 from qcc_sim.noise.patches import PatchBursts, offsets
 from qcc_sim.noise.streaks import StreakBursts
 
@@ -89,10 +90,7 @@ class Catalog:
     """The shapes that a circuit has room for. A length or a streak of 1 is an ordinary fault."""
 
     structure: Structure
-    max_length: int
-    max_duration: int
-    bias: Bias
-    density: float
+    wanted: Wanted
 
     def starts(self, kind: Kind) -> list[Shape]:
         """Return shapes from which to search. Their forms are what the test for bursts tries."""
@@ -101,7 +99,7 @@ class Catalog:
             durations = sorted({1, min(3, self._longest)})
             sizes = itertools.product(radii, durations) if "chip" in self.structure.grids else ()
             return [Shape(kind, (self._disc(*size),)) for size in sizes]
-        most = self.max_length if kind == "line" else self._longest
+        most = self.wanted.max_length if kind == "line" else self._longest
         forms = self._forms(kind, range(2, most + 1))
         return [Shape(kind, forms)] if forms else []
 
@@ -120,9 +118,9 @@ class Catalog:
     def beyond(self, shape: Shape) -> tuple[BasicChannel, ...]:
         """Return forms that are longer than those which were asked for."""
         if disc := shape.disc:
-            is_cut = disc.duration == self.max_duration < self.structure.placement.moments
+            is_cut = disc.duration == self.wanted.max_duration < self.structure.placement.moments
             return shape.changed(duration=disc.duration + 2).forms if is_cut else ()
-        most = self.max_length if shape.kind == "line" else self.max_duration
+        most = self.wanted.max_length if shape.kind == "line" else self.wanted.max_duration
         longer = Shape(shape.kind, self._forms(shape.kind, (most + 1, most + 2, 2 * most + 1)))
         return (longer.changed(duration=shape.duration) if shape.duration else longer).forms
 
@@ -156,19 +154,16 @@ class Catalog:
 
     @property
     def _longest(self) -> int:
-        return min(self.max_duration, self.structure.placement.moments)
+        return min(self.wanted.max_duration, self.structure.placement.moments)
 
     def _disc(self, radius: float, duration: int) -> PatchBursts:
-        return PatchBursts(UNIT, radius, _TYPICAL_STRENGTH, duration, bias=self.bias)
+        return PatchBursts(UNIT, radius, _TYPICAL_STRENGTH, duration, bias=self.wanted.bias)
 
     def _forms(self, kind: Kind, extents: Sequence[int]) -> tuple[BasicChannel, ...]:
         placement = self.structure.placement
         if kind == "line":
-            return tuple(
-                IndependentBursts(UNIT, size, lengths="fixed", bias=self.bias, density=self.density)
-                for size in extents
-                if size <= min(map(len, placement.lines))
-            )
+            room = min(map(len, placement.lines))
+            return self.wanted.line_forms(size for size in extents if size <= room)
         if kind == "streak" and "records" not in self.structure.grids:
             return ()
         on = "records" if kind == "streak" else "data"

@@ -65,6 +65,11 @@ class FreePairs:
         one, other = sorted(self.members[np.searchsorted(self.classes, index)].tolist())
         return one, other
 
+    @property
+    def middles(self) -> Integers:
+        """The middle pair of each class."""
+        return self.members.take(np.cumsum(self.sizes) - (self.sizes + 1) // 2, axis=0)
+
     def mean_products(self, by_detector: Floats) -> Floats:
         """Return, for each class, the mean of `by_detector[i] * by_detector[j]`."""
         products = by_detector[self.members[:, 0]] * by_detector[self.members[:, 1]]

@@ -14,11 +14,11 @@ from scipy import linalg, optimize, special
 from qcc_sim.algebra.packing import Bits, Floats, Integers
 from qcc_sim.fitting.events.measured import Events
 from qcc_sim.fitting.events.structure import Structure
+from qcc_sim.fitting.margins import student_quantile
 from qcc_sim.noise.channel import BasicChannel
 
 Forms = Iterable[BasicChannel]
 
-_FEWEST_LAGS = 4  # From which on two checks get a drift of their own.
 _LEAST_LEFT = 0.1  # The share of a template's power that must differ from drift.
 _DEPENDENT = 1e-4
 
@@ -43,11 +43,6 @@ class Regression:
         self.mean = self.without_drift(self.batches.mean(axis=0))
         self.column = lru_cache(2**27 // (8 * len(pairs)))(self._column)
         self.triples = lru_cache(None)(self._triples)
-
-    @property
-    def has_few_lags(self) -> bool:
-        """Whether no two checks are seen at enough lags to get a drift of their own."""
-        return not self._drift_groups.any()
 
     def without_drift(self, vector: Floats) -> Floats:
         groups, profile = self._drift_groups, self.drift_profile
@@ -110,6 +105,16 @@ class Regression:
         values = self.batches @ direction
         return max(float(values.var(ddof=1)) / len(values), float(direction @ direction))
 
+    def covariance(self, directions: Floats) -> Floats:
+        """Return that of `directions @ mean`, with the same floor, and widened as by Student."""
+        batches, chance = len(self.batches), directions @ directions.T
+        chance += 1e-12 * np.diag(np.diagonal(chance))
+        seen = np.atleast_2d(np.cov(directions @ self.batches.T)) / batches
+        ratios, vectors = linalg.eigh(seen, chance)
+        widening = (student_quantile(batches) / student_quantile(10**9)) ** 2
+        root = chance @ vectors * np.sqrt(np.maximum(ratios, 1))
+        return np.asarray(widening * root @ root.T)
+
     def p_value(self, direction: Floats, doubt: float = 0) -> float:
         """Return that of no excess along a direction, if `doubt` is the error of the model.
 
@@ -119,18 +124,6 @@ class Regression:
             return 1.0
         score = direction @ self.mean / np.sqrt(self.variance(direction) + doubt**2 * power)
         return float(special.stdtr(len(self.batches) - 1, -score))
-
-    def scatter(self, forms: Forms) -> float:
-        """Return the spread of the classes beyond chance and these forms, if lags are too few.
-
-        The checks then share one drift, and each pair's own part of it must count as an error.
-        """
-        if not self.has_few_lags:
-            return 0.0
-        basis = self.basis(forms)
-        halves = np.array([self.without_drift(self.batches[i::2].mean(axis=0)) for i in (0, 1)])
-        one, other = halves - halves @ basis @ basis.T
-        return float(np.sqrt(max(one @ other, 0) / max(len(one) - basis.shape[1] - 1, 1)))
 
     def _column(self, form: BasicChannel) -> Floats:
         """What a form gives at a rate of 1, or zeros if it is too much like drift."""
@@ -153,8 +146,10 @@ class Regression:
 
     @cached_property
     def _drift_groups(self) -> Integers:
+        """Each two checks have a drift of their own, but those seen at one lag share theirs."""
         pairs, both = self.structure.pairs, self._check_pairs
         lags = np.bincount(
             np.unique(both * (pairs.farthest + 1) + pairs.lags) // (pairs.farthest + 1)
         )
-        return np.unique(np.where(lags[both] >= _FEWEST_LAGS, both, -1), return_inverse=True)[1]
+        has_own = (lags[both] > 1) | (pairs.first == pairs.second)
+        return np.unique(np.where(has_own, both, -1), return_inverse=True)[1]

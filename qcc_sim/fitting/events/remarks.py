@@ -6,12 +6,13 @@ import numpy as np
 from scipy import special
 
 from qcc_sim.fitting.correlations import FALSE_ALARMS, PairCorrelation, some
+from qcc_sim.fitting.events.drift import FEW_ROUNDS
 from qcc_sim.fitting.events.kinds import KINDS, NAMES, Shape, extent
 from qcc_sim.fitting.events.measured import Events
 from qcc_sim.fitting.events.residuals import Residuals
 from qcc_sim.fitting.events.result import FoundBursts
 from qcc_sim.fitting.events.selection import Selection
-from qcc_sim.fitting.events.strength import MAX_RATE
+from qcc_sim.fitting.solution import MAX_RATE
 
 _NOTABLE_SHARE_LEFT = 0.2
 _NOTABLE_DRIFT = 0.05
@@ -76,10 +77,15 @@ def misfits(
                 f"Some {NAMES[shape.kind]} are longer than those fitted, which puts the rates and "
                 f"sizes off. Try a greater {option}."
             )
+        elif selection.needs_a_negative_rate(shapes, shape):
+            yield (
+                f"No mixture of {NAMES[shape.kind]} quite gives these correlations, which puts the "
+                "rates and sizes off. They may strike only some places or rounds."
+            )
     if max(residuals.drift, slow_drift(selection.regression.events)) > _NOTABLE_DRIFT:
         counted = (
-            "In so few rounds, neighbours that drift together can pass for bursts."
-            if selection.regression.has_few_lags
+            "In so few rounds that is hard to tell from bursts, so only plain ones show."
+            if selection.regression.structure.pairs.rounds.max() <= FEW_ROUNDS
             else "That is not counted as bursts, and the channel leaves it out."
         )
         yield (

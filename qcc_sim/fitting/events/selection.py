@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qcc_sim.algebra.packing import Integers
+from qcc_sim.algebra.packing import Floats, Integers
+from qcc_sim.fitting.events.drift import drift_errors
 from qcc_sim.fitting.events.kinds import KINDS, Catalog, Kind, Shape
 from qcc_sim.fitting.events.regression import Regression
 from qcc_sim.fitting.events.strength import tuned
@@ -55,22 +56,20 @@ class Selection:
         """Return that of no bursts but the present ones, against each form in turn."""
         kinds = self.starts.keys() - {shape.kind for shape in present}
         probes = forms_of(shape for kind in kinds for shape in self.starts[kind])
-        known = self.slack(present)
-        doubt = math.hypot(self.doubt(present), self.regression.scatter([*probes, *known]))
-        return self.p_value_of(probes, known, doubt)
+        return self.p_value_of(probes, self.slack(present), self.doubt(present))
 
     def p_value_of(
         self, probes: Sequence[BasicChannel], known: Sequence[BasicChannel], doubt: float
     ) -> float:
         """Return Bonferroni's bound for an excess of any probe beyond what the known forms give."""
         fit = self.regression
-        each = [fit.p_value(fit.apart(fit.column(form), known), doubt) for form in probes]
+        each = [self._p_value_along(fit.apart(fit.column(form), known), doubt) for form in probes]
         return min(min(each, default=1) * max(len(each), 1), 1.0)
 
     def p_value_without(self, classes: Integers) -> float:
         """Return that of no bursts, if some classes and the drift that they suggest are ignored."""
         fit, kept = self.regression, ~self.regression.with_all_lags(classes)
-        each = [fit.p_value(fit.without_drift(fit.column(form) * kept)) for form in self.probes]
+        each = [self._p_value_along(fit.without_drift(fit.column(f) * kept)) for f in self.probes]
         return min(min(each) * len(each), 1.0)
 
     def found(self, report: Callable[[float], None]) -> list[Shape]:
@@ -105,6 +104,12 @@ class Selection:
             kept += [s for s in new if self._is_as_good([*others(shapes, one), s], shapes)]
         return kept
 
+    def needs_a_negative_rate(self, shapes: Sequence[Shape], one: Shape) -> bool:
+        """Tell whether some form of a shape would plainly fit better at a rate below 0."""
+        forms, doubt = [*one.forms, *self.tangent(others(shapes, one))], self.doubt(shapes)
+        readers = self.regression.readers(forms)[: len(one.forms)]
+        return min(self._p_value_along(-r, doubt) for r in readers) < _RULED_OUT / len(readers)
+
     def tangent(self, shapes: Sequence[Shape]) -> list[BasicChannel]:
         """Return forms that span the shapes at any rates and at nearby strengths."""
         weaker = (s.changed(strength=0.81 * disc.strength) for s in shapes if (disc := s.disc))
@@ -120,6 +125,18 @@ class Selection:
         """Return the size of the terms of second order, which the templates leave out."""
         fitted = self.regression.fitted(forms_of(shapes))
         return _NEGLECTED_SHARE * float(np.linalg.norm(4 * fitted**2 * self.regression.errors))
+
+    def leak(self, direction: Floats) -> Floats:
+        """Return the error from drift that would look most like a direction."""
+        return np.asarray(np.sign(direction) * self._drift_errors)
+
+    @cached_property
+    def _drift_errors(self) -> Floats:
+        return drift_errors(self.regression, self.probes)
+
+    def _p_value_along(self, direction: Floats, doubt: float = 0) -> float:
+        leak = direction @ self.leak(direction) / (np.linalg.norm(direction) or 1)
+        return self.regression.p_value(direction, math.hypot(doubt, leak))
 
     def _misfit(self, shapes: Sequence[Shape]) -> float:
         return self.regression.misfit(forms_of(shapes))

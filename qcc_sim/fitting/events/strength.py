@@ -15,10 +15,10 @@ from qcc_sim.algebra.packing import Floats
 from qcc_sim.fitting.events.kinds import FULL_STRENGTH, Shape
 from qcc_sim.fitting.events.regression import Regression
 from qcc_sim.fitting.events.structure import Structure
+from qcc_sim.fitting.events.templates import typical_tuples
 from qcc_sim.fitting.margins import FittedRate, student_quantile
+from qcc_sim.fitting.solution import MAX_RATE
 from qcc_sim.noise.channel import BasicChannel
-
-MAX_RATE = 0.4
 
 _NODES = FULL_STRENGTH * 0.9 ** np.array([47, 18, 9, 5, 2, 0])
 _STRENGTHS = np.geomspace(_NODES[0], _NODES[-1], 3000)
@@ -29,7 +29,7 @@ _MOST_STEPS, _DAMPING, _SETTLED = 8, 0.7, 0.005  # Whole steps overshoot.
 def _higher_orders(structure: Structure, channel: BasicChannel, size: int) -> float:
     """Return a channel's exact coupling of pairs or triples, over that of first order."""
     footprints = structure.footprints(channel)
-    tuples = footprints.typical_tuples(size, _TUPLES_FOR_HIGHER_ORDERS)
+    tuples = typical_tuples(footprints, structure.pairs, size, _TUPLES_FOR_HIGHER_ORDERS)
     if not len(tuples):
         return 1.0
     ratio = footprints.exact_couplings(tuples).sum() / footprints.couplings(tuples).sum()

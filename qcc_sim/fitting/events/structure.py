@@ -7,8 +7,10 @@ import numpy as np
 
 from qcc_sim.algebra.packing import Floats, Integers
 from qcc_sim.errors import ArgumentError
-from qcc_sim.fitting.events.footprints import Footprints
 from qcc_sim.fitting.events.pairs import FreePairs
+from qcc_sim.fitting.events.templates import class_couplings, typical_tuples
+from qcc_sim.fitting.footprints import Footprints
+from qcc_sim.fitting.wanted import UNIT
 from qcc_sim.model.error_model import ErrorModel
 from qcc_sim.model.grid import Grid
 from qcc_sim.noise.channel import BasicChannel
@@ -16,9 +18,6 @@ from qcc_sim.noise.layout import Reach
 from qcc_sim.noise.shaped import reach_of
 from qcc_sim.own_circuits.placement import Placement
 from qcc_sim.own_circuits.tracing import Sites
-
-UNIT = 2**-10
-"""The p of a *form*, which is a channel that stands for its bursts at any rate."""
 
 _TRIPLES = 30_000
 
@@ -54,13 +53,13 @@ class Structure:
 
     def footprints(self, channel: BasicChannel) -> Footprints:
         grids = self.grids[reach_of(channel)]
-        return Footprints(ErrorModel(self.placement.marked, channel, grids), self.pairs)
+        return Footprints(ErrorModel(self.placement.marked, channel, grids), self.pairs.used)
 
     def _template(self, form: BasicChannel) -> Floats:
-        return self.footprints(form).pair_couplings() / UNIT
+        return class_couplings(self.footprints(form), self.pairs) / UNIT
 
     def _triples(self, form: BasicChannel) -> Integers:
-        return self.footprints(form).typical_tuples(3, _TRIPLES)
+        return typical_tuples(self.footprints(form), self.pairs, 3, _TRIPLES)
 
     def _triple_coupling(self, form: BasicChannel, chosen_for: BasicChannel) -> float:
         """The mean over the triples that are typical of another form."""

@@ -9,6 +9,8 @@ import stim
 import qcc_sim as qcc
 from qcc_sim.fitting.events.measured import Events
 from qcc_sim.fitting.events.structure import Structure
+from qcc_sim.fitting.events.templates import class_couplings, typical_tuples
+from qcc_sim.fitting.mixture import Mixture
 
 RATES = dict.fromkeys(
     [
@@ -72,8 +74,8 @@ PATCH = qcc.PatchBursts(0.2, 2.9, 0.4, duration=2)
 )
 def test_predicted_couplings_are_those_of_sampled_shots_whatever_the_background(bursts, size):
     circuit = stim.Circuit.generated(TASKS[1], distance=3, rounds=4, **RATES)
-    footprints = Structure(qcc.Placement(circuit.without_noise()), (), 9).footprints(bursts)
-    tuples = footprints.typical_tuples(size, 40)
+    structure = Structure(qcc.Placement(circuit.without_noise()), (), 9)
+    tuples = typical_tuples(footprints := structure.footprints(bursts), structure.pairs, size, 40)
     events = qcc.burst_sampler(circuit, bursts, seed=1).sample(100_000)
     expected = couplings(events, tuples).mean()
     assert footprints.exact_couplings(tuples).mean() == pytest.approx(expected, rel=0.08)
@@ -87,4 +89,27 @@ def test_a_template_from_one_burst_of_each_footprint_is_that_of_all_bursts(burst
     footprints, pairs = structure.footprints(bursts), structure.pairs
     plain = np.bincount(pairs.classes, footprints.couplings(pairs.members)) / pairs.sizes
     assert plain.any()
-    assert footprints.pair_couplings() == pytest.approx(plain)
+    assert class_couplings(footprints, pairs) == pytest.approx(plain)
+
+
+@pytest.mark.parametrize("kind", [qcc.StreakBursts, qcc.IndependentBursts])
+def test_a_mixture_has_the_exact_couplings_of_its_one_channel_and_their_slopes(kind):
+    def channel(rates):
+        size, shares = len(rates) + 1, [0, *rates]
+        if kind is qcc.StreakBursts:
+            return kind(sum(rates), shares)
+        return kind(sum(rates), size, lengths=shares, duration=2)
+
+    structure = Structure(
+        qcc.Placement(stim.Circuit.generated(TASKS[1], distance=3, rounds=5)), (), 4
+    )
+    pairs, rates = structure.pairs.members, np.array([0.05, 0.1])
+    forms = [structure.footprints(channel(one)) for one in ([1e-3], [0, 1e-3])]
+    values, slopes = Mixture(forms, pairs).couplings(rates)
+    exact, *raised = (
+        structure.footprints(channel(list(rates + step))).exact_couplings(pairs)
+        for step in ([0, 0], [1e-7, 0], [0, 1e-7])
+    )
+    assert exact.max() > 0.01
+    assert values == pytest.approx(exact, abs=1e-12)
+    assert pytest.approx((np.array(raised) - exact) / 1e-7, rel=1e-4, abs=1e-6) == slopes.T

@@ -52,10 +52,17 @@ def test_planted_bursts_are_named_and_covered(name, bursts, trials):
     assert found.further_kind <= allowed(0.02, trials)
 
 
-def test_drift_over_one_round_is_said_to_be_confusable_and_seldom_is():
-    fits = [Case("one round", 500_000, drift="fast").fits(1, seed)[0] for seed in range(100, 112)]
-    assert all("can pass for bursts" in str(fit) for fit in fits)
-    assert np.mean([bool(fit.found) for fit in fits]) <= allowed(0.05, 12)
+@pytest.mark.parametrize("name", ["one round", "three rounds"])
+def test_drift_over_few_rounds_does_not_pass_for_bursts(name):
+    fits = [Case(name, 500_000, drift="fast").fits(1, seed)[0] for seed in range(100, 120)]
+    assert all("hard to tell from bursts" in str(fit) for fit in fits)
+    assert np.mean([bool(fit.found) for fit in fits]) <= 0.05
+
+
+def test_plain_bursts_show_through_drift_over_few_rounds():
+    (fit,) = Case("three rounds", 200_000, LINE, drift="fast").fits(1, seed=100)
+    assert fit.kind == "line"
+    assert 0 < fit.interval[0] < LINE.p < fit.interval[1] < 1.5 * LINE.p
 
 
 def test_the_rate_of_bursts_that_often_overlap_is_not_biased():

@@ -124,9 +124,11 @@ def test_a_chips_run_with_rounds_shows_planted_streaks_and_says_what_it_cannot(c
     rng, spoilt = np.random.default_rng(1), Counter()
     for key in Counter(result.counts).elements():
         outcome = int(key, 2)
-        for bit in np.flatnonzero(rng.random(12) < 0.02).tolist():
+        for bit in np.flatnonzero(rng.random(12) < 0.04).tolist():
             outcome ^= int(rng.integers(2)) << bit | int(rng.integers(2)) << bit + 8
         spoilt[f"{outcome:0{circuit.manifest.width}b}"] += 1
     fit = qcc.fit_bursts(spoilt, manifest=circuit)
     assert fit.kind == "streak"
     assert fit.p_value < 1e-9
+    # A true streak would also spoil the final readout, for which those qubits serve again.
+    assert "No mixture of streaks of records" in fit.warnings[-1]

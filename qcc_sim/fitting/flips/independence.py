@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from qcc_sim.algebra.packing import Floats
-from qcc_sim.fitting.line.coincidences import Flips, pair_products
+from qcc_sim.fitting.flips.coincidences import Flips, pair_products
 from qcc_sim.fitting.margins import SMALLEST_P_VALUE
 
 _NEGLIGIBLE = 1e-45

@@ -14,7 +14,7 @@ from scipy import optimize, special
 
 from qcc_sim.algebra.packing import Bits, Floats, Integers
 from qcc_sim.fitting.correlations import FALSE_ALARMS
-from qcc_sim.fitting.line.coincidences import Flips
+from qcc_sim.fitting.flips.coincidences import Flips
 
 SHORTEST_LINE = 8
 """On a shorter line few pairs are far apart, and a burst is much like a common cause."""

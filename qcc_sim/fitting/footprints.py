@@ -15,23 +15,21 @@ from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array
 
-from qcc_sim.algebra.packing import Floats, Integers
-from qcc_sim.fitting.events.pairs import FreePairs
+from qcc_sim.algebra.packing import Bits, Floats, Integers
 from qcc_sim.model.error_model import ErrorModel
 
 _TUPLES_AT_ONCE = 2**13
-_DRAWS_FOR_A_TUPLE = 8
 _NEVER_ZERO = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
 class Footprints:
-    """The bursts of a model, as the detectors of `pairs` see them."""
+    """The bursts of a model, as its detectors see them: all, or those that are `used`."""
 
     model: ErrorModel
-    pairs: FreePairs
+    used: Bits | None = None
 
     @property
     def probabilities(self) -> Floats:
@@ -46,7 +44,8 @@ class Footprints:
         ways = (by_pauli[0::2] + 2 * by_pauli[1::2]).tocoo()
         cells = 3 * ways.row + ways.data - 1, ways.col
         shape = 3 * self.model.site_count, self.model.detector_count
-        answers = csr_array((self.pairs.used[ways.col].astype(float), cells), shape)
+        seen = np.ones(len(ways.col)) if self.used is None else self.used[ways.col].astype(float)
+        answers = csr_array((seen, cells), shape)
         signs = 1 - 2 * (table.letters[:, [1, 2, 1]] + table.letters[:, [3, 3, 2]])
         logs = np.emath.log(np.where(signs == 0, _NEVER_ZERO, signs))[table.kinds]
         columns = 3 * table.sites[:, np.newaxis] + np.arange(3)
@@ -54,12 +53,6 @@ class Footprints:
         fired = csr_array((logs.ravel(), columns.ravel(), 3 * table.starts), size) @ answers
         chances = (1 - np.exp(fired.data).real) / 2
         return csr_array((chances, fired.indices, fired.indptr), fired.shape)
-
-    def pair_couplings(self) -> Floats:
-        """Return the mean coupling of each class, to first order."""
-        kept, copies = self._up_to_shifts_in_time()
-        fired, p = self.fired[kept], np.bincount(copies, self.probabilities)
-        return self.pairs.means(fired.T @ (diags_array(p) @ fired))
 
     def couplings(self, tuples: Integers) -> Floats:
         """Return the coupling of each row of detectors, to first order."""
@@ -78,31 +71,9 @@ class Footprints:
                 total += (-1) ** (len(flips) - size) * np.exp(log - sum(alone[i] for i in some))
         return np.asarray(total / (-2.0) ** len(flips))
 
-    def pair_factors(self) -> Floats:
-        """Return, for each class, the coupling of its middle pair over that of first order."""
-        sizes = self.pairs.sizes
-        middles = self.pairs.members[np.cumsum(sizes) - (sizes + 1) // 2]
-        rough, factors = self.couplings(middles), np.ones(len(sizes))
-        for some in np.array_split(np.flatnonzero(rough), len(sizes) // _TUPLES_AT_ONCE + 1):
-            factors[some] = self.exact_couplings(middles[some]) / rough[some]
-        return factors
-
     def losses(self) -> Floats:
         """Return -log <s> for each detector, under these bursts alone."""
         return -self._log_mean_sign(self._by_detector)
-
-    def typical_tuples(self, size: int, most: int) -> Integers:
-        """Draw rows of detectors that are pairwise free, in proportion to their couplings."""
-        rng, fired = np.random.default_rng(0), self.fired
-        running = np.concatenate([[0], np.cumsum(fired.data)])
-        before, totals = running[fired.indptr[:-1]], np.diff(running[fired.indptr])
-        odds = self.probabilities * totals**size
-        bursts = rng.choice(len(odds), (_DRAWS_FOR_A_TUPLE * most, 1), p=odds / odds.sum())
-        draws = before[bursts] + totals[bursts] * rng.random((len(bursts), size))
-        tuples = np.sort(fired.indices[np.searchsorted(running[1:-1], draws)]).astype(np.int64)
-        for one, other in itertools.combinations(range(size), 2):
-            tuples = tuples[self.pairs.class_of(tuples[:, one], tuples[:, other]) >= 0]
-        return tuples[:most]
 
     @cached_property
     def _by_detector(self) -> csr_array:
@@ -114,16 +85,6 @@ class Footprints:
         by_group = flips @ csr_array((self.probabilities, (np.arange(len(groups)), groups)))
         by_group.data = np.log(np.maximum(1 - 2 * by_group.data, _NEVER_ZERO))
         return np.asarray(by_group.sum(axis=1))
-
-    def _up_to_shifts_in_time(self) -> tuple[Integers, Integers]:
-        """Return one burst for each footprint, and which of those each burst is a copy of."""
-        checks, rounds = self.pairs.checks, self.pairs.rounds
-        marks = np.random.default_rng(0).random(self.pairs.check_count)[checks]
-        # A shift in time only turns the phase of each sum.
-        waves = marks[:, np.newaxis] * np.exp(1j * np.outer(rounds, [0, 0.37, 1.13]))
-        hashes = (abs(self.fired @ waves) @ [1, 0.61, 0.29]).round(10)
-        _, kept, copies = np.unique(hashes, return_index=True, return_inverse=True)
-        return kept, copies
 
 
 def _times(one: Any, other: Any) -> Any:

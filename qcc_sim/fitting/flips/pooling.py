@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from qcc_sim.algebra.packing import Floats
-from qcc_sim.fitting.line.coincidences import Flips, pair_products
+from qcc_sim.fitting.flips.coincidences import Flips, pair_products
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Pooled:
 
     Attributes:
         shares: The weight of each pair in its distance's coupling. They add up to 1.
-        couplings: The weighted mean coupling; see `model.py`.
+        couplings: The weighted mean coupling; see `footprints.py`.
         covariance: That of the errors of `couplings`.
         with_rates: The covariance of each qubit's flip rate (rows) with `couplings`.
         steps: By how much one more coincidence would raise `couplings`.

@@ -9,7 +9,7 @@ from typing import Any
 from qcc_sim.algebra.packing import Floats
 from qcc_sim.display import Table, Tabular
 from qcc_sim.fitting.correlations import MeanCorrelation, PairCorrelation
-from qcc_sim.fitting.line.common_cause import SHORTEST_LINE
+from qcc_sim.fitting.flips.common_cause import SHORTEST_LINE
 from qcc_sim.fitting.margins import LEVEL, FittedRate, Interval, p_text
 from qcc_sim.noise.bursts import IndependentBursts
 from qcc_sim.noise.channel import Bias, Channel

@@ -6,8 +6,8 @@ from scipy import stats
 
 import qcc_sim as qcc
 from qcc_sim.algebra import packing
-from qcc_sim.fitting.line.coincidences import Flips
-from qcc_sim.fitting.line.independence import independence_p_value
+from qcc_sim.fitting.flips.coincidences import Flips
+from qcc_sim.fitting.flips.independence import independence_p_value
 
 
 @pytest.mark.parametrize("table", [(5, 1, 1, 3), (10**6, 3, 2, 2), (900, 45, 47, 8), (50, 9, 9, 1)])

@@ -71,6 +71,28 @@ def test_the_fitted_channel_reproduces_every_outcome_in_its_basis(basis, bias):
     assert ((data - again) ** 2 / (data + again + 1e-9)).sum() < 92  # 99% for 63 degrees.
 
 
+@pytest.mark.parametrize(
+    ("n", "shots", "options", "released"),
+    [
+        (13, 20_000, {}, [0.00518078173, 0.00438639918, 0.00599151059, 0.0233210844]),
+        (5, 40, {"max_length": 3}, [0.00524541689, 0, 0.0778373599, 0.0274281696]),
+        (
+            30,
+            9000,
+            {"max_length": 8, "basis": "X", "bias": "1:2:5", "density": 0.5},
+            [0.0038715846, 0.00339620564, 0.00442015402, 0.013346792],
+        ),
+    ],
+)
+def test_rates_and_intervals_are_those_of_release_1_1_0(n, shots, options, released):
+    rng = np.random.default_rng(n)
+    flips, starts = rng.random((shots, n)) < np.linspace(0.01, 0.1, n), rng.random((shots, n))
+    for later in range(3):
+        flips[:, later:] ^= ((starts < 0.004) & (rng.random((shots, n)) < 0.6))[:, : n - later]
+    fit = qcc.fit_bursts(flips, **options)
+    assert [fit.rate, *fit.interval, fit.background[1].rate] == pytest.approx(released, rel=1e-7)
+
+
 def test_bursts_of_length_one_go_to_the_background_and_barely_move_the_rest():
     fit = qcc.fit_bursts(exact_counts([0.01] * 4, [0] * 6, first=1))
     assert fit.rate == pytest.approx(0.03, rel=0.01 / 2)

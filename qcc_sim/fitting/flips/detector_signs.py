@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcc_sim.algebra.packing import Bits, Floats
-from qcc_sim.fitting.line.coincidences import Flips
+from qcc_sim.fitting.flips.coincidences import Flips
 
 _SURELY = 4  # Standard errors.
 _MANY_PARTNERS = 0.4  # For each event. Those at a boundary have none.

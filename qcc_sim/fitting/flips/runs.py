@@ -7,8 +7,8 @@ import numpy as np
 
 from qcc_sim.arguments import choice
 from qcc_sim.errors import ArgumentError, FormatError
-from qcc_sim.fitting.line.coincidences import Flips
-from qcc_sim.fitting.line.model import BASES
+from qcc_sim.fitting.flips.bare_line import BASES
+from qcc_sim.fitting.flips.coincidences import Flips
 from qcc_sim.fitting.qubit_lists import checked_line
 from qcc_sim.fitting.settings import chosen_labels
 from qcc_sim.hardware.analysis.probes import is_probe, probe_flips

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import special
 
 from qcc_sim.fitting.correlations import FALSE_ALARMS, PairCorrelation, differ_strongly, some
-from qcc_sim.fitting.line.solution import MAX_RATE, Solution
+from qcc_sim.fitting.flips.fitted_line import FittedLine
 from qcc_sim.fitting.margins import Uncertain
+from qcc_sim.fitting.solution import MAX_RATE
 
 COMMON_CAUSE = (
     "Qubits far apart flip together too, so there is a common cause: events that reach the whole "
@@ -16,15 +17,15 @@ COMMON_CAUSE = (
 )
 
 
-def unexplained_pairs(solution: Solution, names: Sequence[int]) -> list[PairCorrelation]:
+def unexplained_pairs(fit: FittedLine, names: Sequence[int]) -> list[PairCorrelation]:
     """Return the pairs that depart from the fit strongly and beyond chance, the worst first."""
-    flips = solution.flips
-    measured, fitted = map(flips.as_correlations, (flips.covariances, solution.covariances))
+    flips = fit.flips
+    measured, fitted = map(flips.as_correlations, (flips.covariances, fit.covariances))
     gaps = abs(measured - fitted)
     first, second = np.nonzero(np.triu(differ_strongly(measured, fitted), 1))
 
     rare = np.diagonal(flips.rare_together) / flips.shots
-    a, b, covariances = rare[first], rare[second], abs(solution.covariances[first, second])
+    a, b, covariances = rare[first], rare[second], abs(fit.covariances[first, second])
     seen = flips.rare_together[first, second]
     expected = np.maximum(flips.shots * (a * b + covariances), 0.5)
     chance = a * (1 - a) * b * (1 - b) + (1 - 2 * a) * (1 - 2 * b) * covariances
@@ -54,14 +55,14 @@ def pair_warnings(pairs: Sequence[PairCorrelation]) -> Iterator[str]:
         )
 
 
-def distance_warnings(solution: Solution) -> Iterator[str]:
+def distance_warnings(fit: FittedLine) -> Iterator[str]:
     """Compare whole distances, which shows what is too weak to be seen in any one pair."""
-    pooled, longest = solution.pooled, solution.model.max_length
+    pooled, longest = fit.pooled, fit.line.longest
     more, less = [], []
     for d, (value, step) in enumerate(zip(pooled.couplings, pooled.steps, strict=True), start=1):
         measured = Uncertain(value, pooled.covariance[d - 1, d - 1], 0, step)
         low, high = measured.bounds(FALSE_ALARMS / len(pooled.steps))
-        if (fitted := solution.coupling(d)) < low:
+        if (fitted := fit.couplings[d - 1]) < low:
             more.append(d)
         elif fitted > high:
             less.append(d)
@@ -77,13 +78,13 @@ def distance_warnings(solution: Solution) -> Iterator[str]:
             f"Flips coincide at distance {some(less)} less than the fitted channel gives."
             f"{advice * (less[-1] >= longest)}"
         )
-    if math.isclose(solution.rates.sum(), MAX_RATE):
+    if math.isclose(fit.bursts.rates.sum(), MAX_RATE):
         yield f"The rate of bursts is held at {MAX_RATE}, the most that can be fitted."
 
 
-def qubit_warnings(solution: Solution, names: Sequence[int]) -> Iterator[str]:
-    flips, most = solution.flips, solution.model.visibility
-    bounds = [solution.background_flip(q).bounds(FALSE_ALARMS / flips.n) for q in range(flips.n)]
+def qubit_warnings(fit: FittedLine, names: Sequence[int]) -> Iterator[str]:
+    flips, most = fit.flips, fit.line.visibility
+    bounds = [fit.background_flip(q).bounds(FALSE_ALARMS / flips.n) for q in range(flips.n)]
     low, high = np.transpose(bounds)
     faults = {
         "the reading never changes, so it is left out of the rate of bursts": flips.stuck,
