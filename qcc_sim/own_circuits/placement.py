@@ -196,6 +196,8 @@ def _marked(
     circuit: stim.Circuit, line: Line | None, ticks: Sequence[int] | None
 ) -> tuple[stim.Circuit, list[str]]:
     """Return the marked circuit, and a description of each thing that had to be found."""
+    if not circuit.num_qubits:
+        raise ArgumentError("The circuit is empty: it acts on no qubit.")
     requests = [qubits_of(item) for item, _ in with_turns(circuit) if marks.is_request(item)]
     if others := marks.near_requests(circuit):
         _log.warning("Only I[burst] asks for noise, so none follows %s.", " or ".join(others))

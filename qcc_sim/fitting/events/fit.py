@@ -7,6 +7,7 @@ import numpy as np
 
 from qcc_sim.errors import ArgumentError
 from qcc_sim.fitting.events import remarks
+from qcc_sim.fitting.events.adequacy import shape_warnings
 from qcc_sim.fitting.events.estimates import estimate, smallest_shown, upper_limit
 from qcc_sim.fitting.events.kinds import Catalog, Kind, Shape
 from qcc_sim.fitting.events.measured import Events
@@ -57,6 +58,7 @@ def fit_events(detected: Detected, wanted: Wanted) -> EventFit:
         limits=tuple(remarks.limits(selection, found)),
         warnings=(
             *remarks.misfits(selection, shapes, residuals, unexplained),
+            *shape_warnings(selection, shapes, found),
             *remarks.oddities(events, found, is_in_order=detected.is_in_order),
             *own_noise.warnings(),
         ),

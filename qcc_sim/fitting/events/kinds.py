@@ -103,6 +103,14 @@ class Catalog:
         forms = self._forms(kind, range(2, most + 1))
         return [Shape(kind, forms)] if forms else []
 
+    def need(self, kind: Kind) -> str:
+        """Return what is missing, for a kind that has no `starts`."""
+        if "streak" in kind and self._longest < 2:
+            return "two rounds, in the circuit and in max_duration"
+        if "chip" not in self.structure.grids:
+            return "a single line"
+        return "QUBIT_COORDS" if kind == "patch" else "records in each round"
+
     def neighbours(self, shape: Shape) -> list[Shape]:
         """Return the shapes that differ by one step in duration, in radius, or in both."""
         if not (own := shape.duration):
@@ -115,14 +123,18 @@ class Catalog:
             shapes = [other.changed(radius=radius) for radius in radii for other in shapes]
         return [other for other in shapes if other != shape]
 
-    def beyond(self, shape: Shape) -> tuple[BasicChannel, ...]:
-        """Return forms that are longer than those which were asked for."""
-        if disc := shape.disc:
-            is_cut = disc.duration == self.wanted.max_duration < self.structure.placement.moments
-            return shape.changed(duration=disc.duration + 2).forms if is_cut else ()
-        most = self.wanted.max_length if shape.kind == "line" else self.wanted.max_duration
-        longer = Shape(shape.kind, self._forms(shape.kind, (most + 1, most + 2, 2 * most + 1)))
-        return (longer.changed(duration=shape.duration) if shape.duration else longer).forms
+    def beyond(self, shape: Shape) -> dict[str, tuple[BasicChannel, ...]]:
+        """Return forms that are longer than those asked for, by the option that rules them out."""
+        length, duration = self.wanted.max_length, self.wanted.max_duration
+        if not shape.duration:
+            return {"max_duration": self._forms(shape.kind, _past(duration))}
+        longer = {}
+        if shape.kind == "line":
+            lines = Shape("line", self._forms("line", _past(length)))
+            longer["max_length"] = lines.changed(duration=shape.duration).forms
+        if shape.duration == duration < self.structure.placement.moments:
+            longer["max_duration"] = shape.changed(duration=duration + 2).forms
+        return longer
 
     @cached_property
     def radii(self) -> list[float]:
@@ -172,3 +184,7 @@ class Catalog:
             for size in extents
             if size <= min(placement.moments, 100)
         )
+
+
+def _past(most: int) -> tuple[int, ...]:
+    return most + 1, most + 2, 2 * most + 1

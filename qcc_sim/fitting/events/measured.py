@@ -77,8 +77,8 @@ class Events:
                 yield index // in_a_batch, np.ascontiguousarray(rows ^ turned)
 
     def couplings(self, tuples: Integers, classes: Integers) -> Floats:
-        """Return the mean coupling of each class of pairs or of triples, by [batch, class]."""
-        add, name = (_add_pairs, "pairs") if tuples.shape[1] == 2 else (_add_triples, "triples")
+        """Return the mean coupling of each class of pairs or longer tuples, by [batch, class]."""
+        add, name = (_add_pairs, "pairs") if tuples.shape[1] == 2 else (_add_tuples, "clusters")
         sizes = np.bincount(classes)
         weights = 1 / (self.signs[tuples].prod(axis=1) * sizes[classes])
         sums, stretches = np.zeros((self.batch_count, len(sizes))), 0
@@ -124,24 +124,32 @@ def _add_pairs(
 
 
 @kernel
-def _add_triples(
+def _add_tuples(
     columns: Words,
     counts: Floats,
     n: int,
-    triples: Integers,
+    tuples: Integers,
     classes: Integers,
     weights: Floats,
     sums: Floats,
 ) -> None:
-    """Add the unbiased third cumulant of each triple, which is Fisher's k-statistic."""
-    scale = 1 / (n * (n - 1) * (n - 2))
-    for row in range(len(triples)):
-        i, j, k = u64(triples[row, 0]), u64(triples[row, 1]), u64(triples[row, 2])
-        ij = ik = jk = ijk = 0
-        for word in range(columns.shape[1]):
-            a, b, c = columns[i, word], columns[j, word], columns[k, word]
-            ij, ik, jk = ij + popcount(a & b), ik + popcount(a & c), jk + popcount(b & c)
-            ijk += popcount(a & b & c)
-        mixed = ij * counts[k] + ik * counts[j] + jk * counts[i]
-        cumulant = n * n * ijk - n * mixed + 2 * counts[i] * counts[j] * counts[k]
-        sums[u64(classes[row])] += weights[row] * scale * cumulant
+    """Add the central moment of each tuple, scaled up for what the sample's means take off."""
+    size, words = tuples.shape[1], columns.shape[1]
+    scale = 1 / (n * (1 - 1 / n) ** size + (n - 1) * (-1 / n) ** size)
+    # For each subset of a tuple, the shots in which all of it fires.
+    together = np.full((1 << size, words), ~u64(0))
+    for row in range(len(tuples)):
+        moment = 0.0
+        for subset in range(1 << size):
+            count, rest = n, u64(without_lowest(subset))
+            if subset:
+                count, detector = 0, u64(tuples[row, trailing_zeros(subset)])
+                for word in range(words):
+                    both = together[rest, word] & columns[detector, word]
+                    together[u64(subset), word], count = both, count + popcount(both)
+            term = float(count)
+            for member in range(size):
+                if not subset >> member & 1:
+                    term *= -counts[u64(tuples[row, member])] / n
+            moment += term
+        sums[u64(classes[row])] += weights[row] * scale * moment

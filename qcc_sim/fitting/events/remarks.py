@@ -11,7 +11,7 @@ from qcc_sim.fitting.events.kinds import KINDS, NAMES, Shape, extent
 from qcc_sim.fitting.events.measured import Events
 from qcc_sim.fitting.events.residuals import Residuals
 from qcc_sim.fitting.events.result import FoundBursts
-from qcc_sim.fitting.events.selection import Selection
+from qcc_sim.fitting.events.selection import Selection, forms_of
 from qcc_sim.fitting.solution import MAX_RATE
 
 _NOTABLE_SHARE_LEFT = 0.2
@@ -27,12 +27,19 @@ def limits(selection: Selection, found: Sequence[FoundBursts]) -> Iterator[str]:
         strength = bursts.sizes.get("strength")
         if strength and strength.interval[1] > 2 * strength.interval[0]:
             yield f"{name} may be rare and strong, or frequent and weak."
+    catalog = selection.catalog
+    if any(bursts.kind in ("patch", "chip") for bursts in found):
+        yield "Patches and bursts on the whole chip are each taken to have one strength."
+    sizes = [len(line) for line in catalog.structure.placement.lines]
+    if min(sizes) < min(max(sizes), catalog.wanted.max_length):
+        yield f"Bursts longer than the shortest line, of {min(sizes)} qubits, were not looked for."
     for kind in KINDS:
-        possible, visible = selection.catalog.starts(kind), selection.starts.get(kind)
-        if not possible and kind == "patch" and not selection.catalog.radii:
-            yield "Patches were not looked for, which takes QUBIT_COORDS."
+        possible, visible = catalog.starts(kind), selection.starts.get(kind)
+        name = NAMES[kind].capitalize()
+        if not possible and kind != "line":
+            yield f"{name} were not looked for, which takes {catalog.need(kind)}."
         elif not visible and kind != "line":
-            yield f"{NAMES[kind].capitalize()} cannot be told from this circuit's faults or drift."
+            yield f"{name} cannot be told from this circuit's faults or drift."
         elif not visible or visible[0].disc:
             continue
         elif hidden := set(possible[0].forms) - set(visible[0].forms):
@@ -49,10 +56,15 @@ def misfits(
     pairs: Sequence[PairCorrelation],
 ) -> Iterator[str]:
     if "line" not in selection.starts:
-        yield (
-            "Bursts along the line were not tested: any two detectors that they fire, one ordinary "
-            "fault of this circuit can fire too. A probe of bare qubits shows them."
+        forms = forms_of(selection.catalog.starts("line"))
+        footprints = map(selection.catalog.structure.footprints, forms)
+        why = (
+            "any two detectors that they fire, one ordinary fault of this circuit can fire too. A "
+            "probe of bare qubits shows them"
+            if any(bursts.fired.count_nonzero() for bursts in footprints)
+            else "on this line and with this bias, they fire no detector"
         )
+        yield f"Bursts along the line were not tested: {why}."
     if pairs:
         shown = some(
             "D{} and D{}".format(*pair.qubits) + f" ({pair.measured:.3f}, fitted {pair.fitted:.3f})"
@@ -69,19 +81,6 @@ def misfits(
         )
     elif residuals.share_left and not shapes and not pairs:
         yield "Detectors that share no fault are correlated, but not as by any of these bursts."
-    tangent, doubt = selection.tangent(shapes), selection.doubt(shapes)
-    for shape in shapes:
-        if selection.p_value_of(selection.catalog.beyond(shape), tangent, doubt) < FALSE_ALARMS:
-            option = "max_length" if shape.kind == "line" else "max_duration"
-            yield (
-                f"Some {NAMES[shape.kind]} are longer than those fitted, which puts the rates and "
-                f"sizes off. Try a greater {option}."
-            )
-        elif selection.needs_a_negative_rate(shapes, shape):
-            yield (
-                f"No mixture of {NAMES[shape.kind]} quite gives these correlations, which puts the "
-                "rates and sizes off. They may strike only some places or rounds."
-            )
     if max(residuals.drift, slow_drift(selection.regression.events)) > _NOTABLE_DRIFT:
         counted = (
             "In so few rounds that is hard to tell from bursts, so only plain ones show."

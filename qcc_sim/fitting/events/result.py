@@ -49,6 +49,11 @@ class FoundBursts:
     channel: BasicChannel
 
 
+def together(found: Iterable[FoundBursts]) -> Channel:
+    first, *rest = [bursts.channel for bursts in found] or [Depolarizing(0)]
+    return sum(rest, first)
+
+
 @dataclass(frozen=True)
 class Suspect:
     """A likely burst. `score` is about the logarithm of its odds, and errs on the high side."""
@@ -115,8 +120,7 @@ class EventFit(Tabular):
     @property
     def channel(self) -> Channel:
         """All the bursts found, which `simulate` adds to the circuit's own noise."""
-        first, *rest = [bursts.channel for bursts in self.found] or [Depolarizing(0)]
-        return sum(rest, first)
+        return together(self.found)
 
     @property
     def bursts(self) -> Channel:

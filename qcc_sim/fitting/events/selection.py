@@ -63,13 +63,13 @@ class Selection:
     ) -> float:
         """Return Bonferroni's bound for an excess of any probe beyond what the known forms give."""
         fit = self.regression
-        each = [self._p_value_along(fit.apart(fit.column(form), known), doubt) for form in probes]
+        each = [self.p_value_along(fit.apart(fit.column(form), known), doubt) for form in probes]
         return min(min(each, default=1) * max(len(each), 1), 1.0)
 
     def p_value_without(self, classes: Integers) -> float:
         """Return that of no bursts, if some classes and the drift that they suggest are ignored."""
         fit, kept = self.regression, ~self.regression.with_all_lags(classes)
-        each = [self._p_value_along(fit.without_drift(fit.column(f) * kept)) for f in self.probes]
+        each = [self.p_value_along(fit.without_drift(fit.column(f) * kept)) for f in self.probes]
         return min(min(each) * len(each), 1.0)
 
     def found(self, report: Callable[[float], None]) -> list[Shape]:
@@ -99,16 +99,10 @@ class Selection:
         """Return the radii and durations that the couplings allow, the best first."""
         kept, tried = [one], {one}
         for shape in kept:
-            new = [other for other in self._neighbours(shape) if other not in tried]
+            new = [other for other in self.neighbours(shape) if other not in tried]
             tried.update(new)
             kept += [s for s in new if self._is_as_good([*others(shapes, one), s], shapes)]
         return kept
-
-    def needs_a_negative_rate(self, shapes: Sequence[Shape], one: Shape) -> bool:
-        """Tell whether some form of a shape would plainly fit better at a rate below 0."""
-        forms, doubt = [*one.forms, *self.tangent(others(shapes, one))], self.doubt(shapes)
-        readers = self.regression.readers(forms)[: len(one.forms)]
-        return min(self._p_value_along(-r, doubt) for r in readers) < _RULED_OUT / len(readers)
 
     def tangent(self, shapes: Sequence[Shape]) -> list[BasicChannel]:
         """Return forms that span the shapes at any rates and at nearby strengths."""
@@ -117,9 +111,9 @@ class Selection:
 
     def slack(self, shapes: Sequence[Shape]) -> list[BasicChannel]:
         """Add the nearby sizes, so that a size which is a little off is no further kind."""
-        nearby = forms_of(other for shape in shapes for other in self._neighbours(shape))
-        longer = [form for shape in shapes for form in self.catalog.beyond(shape)]
-        return [*self.tangent(shapes), *nearby, *longer]
+        nearby = forms_of(other for shape in shapes for other in self.neighbours(shape))
+        longer = (forms for shape in shapes for forms in self.catalog.beyond(shape).values())
+        return [*self.tangent(shapes), *nearby, *itertools.chain(*longer)]
 
     def doubt(self, shapes: Sequence[Shape]) -> float:
         """Return the size of the terms of second order, which the templates leave out."""
@@ -134,20 +128,20 @@ class Selection:
     def _drift_errors(self) -> Floats:
         return drift_errors(self.regression, self.probes)
 
-    def _p_value_along(self, direction: Floats, doubt: float = 0) -> float:
+    def p_value_along(self, direction: Floats, doubt: float = 0) -> float:
         leak = direction @ self.leak(direction) / (np.linalg.norm(direction) or 1)
         return self.regression.p_value(direction, math.hypot(doubt, leak))
 
     def _misfit(self, shapes: Sequence[Shape]) -> float:
         return self.regression.misfit(forms_of(shapes))
 
-    def _neighbours(self, shape: Shape) -> list[Shape]:
+    def neighbours(self, shape: Shape) -> list[Shape]:
         shapes = self.catalog.neighbours(shape)
         return [s for s in shapes if len(self.regression.visible(s.forms)) == len(s.forms)]
 
     def _descend(self, shape: Shape, beside: Sequence[Shape]) -> Shape:
         while True:
-            options = [shape, *self._neighbours(shape)]
+            options = [shape, *self.neighbours(shape)]
             if (best := min(options, key=lambda s: self._misfit([*beside, s]))) == shape:
                 return shape
             shape = best

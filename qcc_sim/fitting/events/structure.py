@@ -1,7 +1,7 @@
 """All that the fit takes from a circuit. None of it depends on the shots, so it is kept."""
 
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from qcc_sim.fitting.footprints import Footprints
 from qcc_sim.fitting.wanted import UNIT
 from qcc_sim.model.error_model import ErrorModel
 from qcc_sim.model.grid import Grid
-from qcc_sim.noise.channel import BasicChannel
+from qcc_sim.noise.channel import BasicChannel, Channel
 from qcc_sim.noise.layout import Reach
 from qcc_sim.noise.shaped import reach_of
 from qcc_sim.own_circuits.placement import Placement
@@ -29,6 +29,7 @@ class Structure:
         used = ~np.isin(np.arange(placement.marked.num_detectors), left_out)
         self.placement, self.pairs = placement, FreePairs(placement.marked, used, farthest)
         self.template = lru_cache(2**27 // (8 * len(self.pairs) + 1))(self._template)
+        self._grids_for = cache(lambda reaches: Sites(placement, reaches).grids)
         self.triples = lru_cache(16)(self._triples)
         self.triple_coupling = lru_cache(None)(self._triple_coupling)
 
@@ -38,7 +39,7 @@ class Structure:
         grids = {}
         for reach in ("line", "chip", "records"):
             try:
-                grids[reach] = Sites(self.placement, {reach}).grids
+                grids[reach] = self._grids_for(frozenset([reach]))
             except ArgumentError:
                 if reach == "line":
                     raise
@@ -51,8 +52,8 @@ class Structure:
         losses = -np.log(np.maximum(abs(1 - 2 * model.fault_probabilities), 1e-9))
         return np.asarray(losses @ model.faults.detectors.matrix(model.detector_count))
 
-    def footprints(self, channel: BasicChannel) -> Footprints:
-        grids = self.grids[reach_of(channel)]
+    def footprints(self, channel: Channel) -> Footprints:
+        grids = self._grids_for(frozenset(map(reach_of, channel.parts)))
         return Footprints(ErrorModel(self.placement.marked, channel, grids), self.pairs.used)
 
     def _template(self, form: BasicChannel) -> Floats:

@@ -108,6 +108,8 @@ def _bit_columns(titles: Sequence[str], candidates: list[int]) -> list[int]:
     bits = [i for i in candidates if shared[stems[i]] > 1] or candidates
     if len(bits) < 2:
         return []
+    if all(re.fullmatch(r"D\d{1,9}", titles[i]) for i in bits):  # Sorted as text, D10 precedes D2.
+        bits.sort(key=lambda i: int(titles[i][1:]))
     if [re.findall(r"\d+", titles[i]) for i in bits] != [[str(k)] for k in range(len(bits))]:
         first, last = quoted(titles[bits[0]]), quoted(titles[bits[-1]])
         notice("Taking %d columns, from %s to %s, as the bits of a shot.", len(bits), first, last)

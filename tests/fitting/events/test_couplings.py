@@ -56,7 +56,7 @@ def test_checks_and_rounds_are_found_without_the_coordinates_that_stim_gives():
     )
 
 
-@pytest.mark.parametrize("size", [2, 3])
+@pytest.mark.parametrize("size", [2, 3, 4])
 def test_measured_couplings_are_those_of_the_definition(size):
     rng = np.random.default_rng(1)
     events = (rng.random((40_001, 11)) < 0.4) & (rng.random((40_001, 1)) < 0.3)

@@ -163,3 +163,34 @@ def test_two_kinds_at_once_are_told_apart():
     assert all(covers(bursts.interval, 0.002) for bursts in fit.found)
     assert covers(found["chip"].sizes["strength"].interval, 0.2)
     assert fit.channel == fit.found[0].channel + fit.found[1].channel
+
+
+def fixed(p, length, duration=1):
+    return qcc.IndependentBursts(p, length, lengths="fixed", duration=duration)
+
+
+@pytest.mark.parametrize(
+    ("bursts", "options", "warning"),
+    [
+        (
+            qcc.PatchBursts(0.02, math.inf, 0.1) + qcc.PatchBursts(0.001, math.inf, 0.7),
+            {},
+            "in strength",
+        ),
+        (fixed(0.003, 3) + fixed(0.003, 3, 2), {}, "differ in duration"),
+        (fixed(0.002, 3, 4), {"max_duration": 3}, "greater max_duration"),
+        (fixed(0.002, 3), {"bias": "0:0:1"}, "they fire no detector"),
+    ],
+)
+def test_bursts_that_the_fit_cannot_describe_are_pointed_out(bursts, options, warning):
+    events = qcc.burst_sampler(PLACEMENT, bursts, seed=1).sample(40_000)
+    assert warning in " ".join(fitted(events, **options).warnings)
+
+
+def test_kinds_and_lengths_that_were_not_looked_for_are_named_with_the_reason():
+    marks = "I[burst] 0 2 4\nTICK\nI[burst] 6 8 10 12 14 16\nDEPOLARIZE1"
+    two_lines = stim.Circuit(str(CHAIN).replace("DEPOLARIZE1", marks))
+    limits = " ".join(fitted(background(500), two_lines).limits)
+    assert "longer than the shortest line, of 3 qubits" in limits
+    assert "whole chip were not looked for, which takes a single line" in limits
+    assert "and in max_duration" in str(fitted(background(500), max_duration=1))

@@ -52,6 +52,14 @@ def test_counts_give_the_same_shots_in_an_order_that_names_no_suspect():
     assert not read_events(counts, PLACEMENT, Reading(), None, None).is_in_order
 
 
+def test_columns_that_are_named_as_detectors_are_taken_by_their_numbers(tmp_path):
+    order, path = sorted(range(32), key=str), tmp_path / "events.csv"
+    np.savetxt(
+        path, EVENTS[:, order], "%d", ",", header=",".join(f"D{i}" for i in order), comments=""
+    )
+    assert np.array_equal(events_of(path), EVENTS)
+
+
 def test_sweep_bits_are_taken_off_the_records():
     rng = np.random.default_rng(1)
     sweeps, errors = rng.random((300, 2)) < 0.5, rng.random((300, 3)) < 0.1
