@@ -16,8 +16,9 @@ test: $(VENV)/.installed-dev
 test-slow: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto -m slow
 
+# Old packages use what their own newer dependencies have deprecated.
 test-oldest: $(OLDEST)/.installed
-	$(OLDEST)/bin/pytest -q -n auto $(TESTS)
+	$(OLDEST)/bin/pytest -q -n auto -W ignore::DeprecationWarning $(TESTS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -27,7 +27,7 @@ def both(function):
         [(np.uint32(7), np.int32(-1)), (np.uint32(2**31), np.int32(5))],
         [(np.uint64(2**63 + 1), np.uint64(2**63)), (np.uint64(1), np.uint64(2**64 - 1))],
         [(np.nan, -2.7), (-0.0, 0.0), (np.inf, 2.7)],
-        [(2.5, True)],
+        [(2.5, np.uint8(3))],
     ],
 )
 def test_min_max_and_int_give_the_values_and_types_of_plain_numba(pairs):
