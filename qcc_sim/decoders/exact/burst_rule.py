@@ -75,8 +75,7 @@ class BurstRule:
             register.taps,
             self._probes,
             self._weighing,
-            self._choice is Choice.SHORTEST_BURST,
-            self._summing.value,
+            None if self._choice is Choice.SHORTEST_BURST else self._summing.value,
             corrections,
             weights,
         )

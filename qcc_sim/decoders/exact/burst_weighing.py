@@ -44,11 +44,11 @@ def weigh_all(
     taps: HalfWords,
     probes: Probes,
     weighing: Weighing,
-    take_shortest: bool,
-    summing: int,
+    summing: int | None,
     corrections: Words,
     chosen_weights: Floats,
 ) -> None:
+    """With no `summing`, take the shortest burst. The other branch is then not even compiled."""
     n, _, pieces = taps.shape
     probe_count = len(probes.shifts)
     width = 128 if probe_count <= 1024 else 8
@@ -60,7 +60,7 @@ def weigh_all(
         lanes = min(width, len(loaded) - first)
         fill(registers, loaded, first, lanes)
         _list_bursts(registers, stages, taps, probes, weighing, lengths, keys, weights, chosen)
-        if take_shortest:
+        if summing is None:
             for lane in range(lanes):
                 chosen_weights[first + lane] = weights[chosen[lane], lane]
         else:

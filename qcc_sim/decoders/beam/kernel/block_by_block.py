@@ -10,7 +10,7 @@ Each `*_steps` module has some ways to take an event. They all end in `offers.of
 the child and puts it in its pool, if it is among the best. Equal states merge there.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,9 @@ from qcc_sim.decoders.beam.model.event_table import fingerprint
 from qcc_sim.jit import borrowing_kernel, called_step, step
 from qcc_sim.jit.references import refer
 
+# None for a local table. numba leaves out a branch on None, so only one kind of step is compiled.
+Dense = Literal[True] | None
+
 
 class Histories(NamedTuple):
     """Each shot's answer, as rows of the trail: those of shot s end before `ends[s]`.
@@ -71,9 +74,10 @@ def likeliest_histories(
     done, room = 0, 4 * count + len(work.trail.least)
     ends, least = np.zeros(count, np.int64), np.empty(count)
     events, costs = np.empty((room, work.trail.rows.shape[1]), np.int64), np.empty(room)
+    dense = None if model.table.local else True
     while True:
         found = Histories(ends, events, costs, least)
-        done, total, trail_is_full = _run_shots(model, beam, work, detectors, done, found)
+        done, total, trail_is_full = _run_shots(model, dense, beam, work, detectors, done, found)
         if done == count:
             return Histories(ends, events[:total], costs[:total], least)
         if trail_is_full:
@@ -84,13 +88,19 @@ def likeliest_histories(
 
 @borrowing_kernel
 def _run_shots(
-    model: Model, beam: Beam, work: Work, detectors: Words, first: int, found: Histories
+    model: Model,
+    dense: Dense,
+    beam: Beam,
+    work: Work,
+    detectors: Words,
+    first: int,
+    found: Histories,
 ) -> tuple[int, int, bool]:
     """Return the shots and the events done when room ran out, and whether it did in the trail."""
     own_model, own_work = refer(model), refer(work)
     total = found.ends[first - 1] if first else 0
     for shot in range(first, len(detectors)):
-        if not _run(own_model, beam, own_work, detectors, shot):
+        if not _run(own_model, dense, beam, own_work, detectors, shot):
             return shot, total, True
         if total + own_work.trail.size[0] > len(found.costs):
             return shot, total, False
@@ -102,7 +112,7 @@ def _run_shots(
 
 
 @called_step
-def _run(model: Model, beam: Beam, work: Work, detectors: Words, shot: int) -> bool:
+def _run(model: Model, dense: Dense, beam: Beam, work: Work, detectors: Words, shot: int) -> bool:
     """Take the beam through one shot. Return False if the trail ran out of room."""
     _begin(model, work, detectors, shot)
     for block in range(-1, len(model.kinds)):  # The first turn only brings in block 0.
@@ -110,7 +120,7 @@ def _run(model: Model, beam: Beam, work: Work, detectors: Words, shot: int) -> b
             first_node = work.trail.size[0]
             if first_node + len(work.scratch) > len(work.trail.least):
                 return False
-            _explain_block(model, beam, work, shot, block)
+            _explain_block(model, dense, beam, work, shot, block)
             trail.prune(work.pools, work.trail, first_node, work.scratch)
     return True
 
@@ -146,7 +156,9 @@ def _move_on(model: Model, work: Work, later_block: int) -> bool:
 
 
 @called_step
-def _explain_block(model: Model, beam: Beam, work: Work, shot: int, block: int) -> None:
+def _explain_block(
+    model: Model, dense: Dense, beam: Beam, work: Work, shot: int, block: int
+) -> None:
     """Turn the states that left the block before into those that leave this one."""
     pools, pool = work.pools, ENTERING
     states.hand_over(pools, LEAVING, ENTERING)
@@ -155,7 +167,7 @@ def _explain_block(model: Model, beam: Beam, work: Work, shot: int, block: int) 
     for layer in range(beam.layers):
         if layer + 1 == beam.layers:
             pools.bars[NEXT_LAYER] = -np.inf
-        _take_one_more_event(model, work, shot, block, pool)
+        _take_one_more_event(model, dense, work, shot, block, pool)
         pools.bars[NEXT_LAYER] = min(pools.bars[NEXT_LAYER], pools.bars[LEAVING])
         states.trim(pools, NEXT_LAYER)
         states.hand_over(pools, NEXT_LAYER, LAYER)
@@ -171,14 +183,16 @@ def _explain_block(model: Model, beam: Beam, work: Work, shot: int, block: int) 
 
 
 @step
-def _take_one_more_event(model: Model, work: Work, shot: int, block: int, pool: int) -> None:
+def _take_one_more_event(
+    model: Model, dense: Dense, work: Work, shot: int, block: int, pool: int
+) -> None:
     """Offer the children of a pool's states. Those that finish come first, to lower the bars."""
     for slot in range(work.pools.sizes[pool]):
-        _finish(model, work, block, pool, slot)
+        _finish(model, dense, work, block, pool, slot)
     for slot in range(work.pools.sizes[pool]):
         if states.lowest_detector(work.pools, pool, slot) < 0:
             continue
-        if model.table.local:
+        if dense is None:
             local_steps.try_each_event(model, work, block, pool, slot)
         else:
             dense_steps.try_each_event(model, work, block, pool, slot)
@@ -189,7 +203,7 @@ def _take_one_more_event(model: Model, work: Work, shot: int, block: int, pool: 
 
 
 @step
-def _finish(model: Model, work: Work, block: int, pool: int, slot: int) -> None:
+def _finish(model: Model, dense: Dense, work: Work, block: int, pool: int, slot: int) -> None:
     """Offer the children of a state that leave the block."""
     pools = work.pools
     if states.lowest_detector(pools, pool, slot) < 0:
@@ -199,7 +213,7 @@ def _finish(model: Model, work: Work, block: int, pool: int, slot: int) -> None:
     trail.record(pools, pool, slot, work.trail, block)
     # A dense state that took a listed event looked its last ones up at that time.
     if pools.rows[pool, slot, INDEX] < 0:
-        if not model.table.local:
+        if dense is not None:
             dense_steps.look_up(model, work, block, pool, slot, 0)
         misread_steps.misread_the_rest(model, work, block, pool, slot)
     burst_steps.finish_by_a_long_burst(model, work, block, pool, slot)
