@@ -1,10 +1,7 @@
 """A million shots: of 100 bare qubits, and of Stim's distance-5 memory over 25 rounds."""
 
 import json
-import subprocess
-import sys
 import tempfile
-import time
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +10,7 @@ import numpy as np
 import stim
 
 import qcc_sim as qcc
-from experiments.benchmark.harness import Ratio
+from experiments.benchmark.harness import Ratio, whole_process
 from qcc_sim.algebra import packing
 
 SHOTS, QUBITS = 10**6, 100
@@ -33,13 +30,10 @@ FOUR_KINDS = (
     + qcc.PatchBursts(0.01, 2, 0.3, duration=2)
     + qcc.PatchBursts(0.004, np.inf, 0.2, duration=2)
 )
-# The peak is read from /proc, since getrusage counts that of the parent process too.
 PROGRAM = """
 import numpy as np, qcc_sim as qcc, sys
 path, circuit = [*sys.argv, None][1:3]
 qcc.fit_bursts(np.load(path) if path.endswith(".npy") else path, circuit=circuit)
-status = open("/proc/self/status").read()
-print(status.partition("VmHWM:")[2].split()[0])
 """
 
 
@@ -51,29 +45,26 @@ def write_shots(array: Path, counts: Path) -> None:
     counts.write_text(json.dumps(Counter(key.decode() for key in keys)))
 
 
-def whole_process(job: str, *paths: Path) -> Iterator[Ratio]:
-    start = time.perf_counter()
-    command = [sys.executable, "-c", PROGRAM, *paths]
-    peak = subprocess.check_output(command, stderr=subprocess.DEVNULL)
-    wall = time.perf_counter() - start
+def _fitted(job: str, *paths: Path) -> Iterator[Ratio]:
+    wall, peak = whole_process(PROGRAM, *paths)
     job = f"to fit 1e6 shots {job}"
     yield Ratio(f"seconds {job}", wall, "a whole process, with its imports", at_most=60)
-    yield Ratio(f"MB {job}", int(peak) * 1024 / 1e6, "resident peak", at_most=1000)
+    yield Ratio(f"MB {job}", peak / 1e6, "resident peak", at_most=1000)
 
 
 def flips(folder: Path) -> Iterator[Ratio]:
     write_shots(array := folder / "shots.npy", counts := folder / "counts.json")
-    yield from whole_process("on 100 qubits, from an array", array)
-    yield from whole_process("on 100 qubits, from JSON counts", counts)
+    yield from _fitted("on 100 qubits, from an array", array)
+    yield from _fitted("on 100 qubits, from JSON counts", counts)
 
 
 def events(folder: Path) -> Iterator[Ratio]:
     MEMORY.to_file(circuit := folder / "memory.stim")
     records, detected = folder / "records.01", folder / "events.b8"
     MEMORY.compile_sampler(seed=1).sample_write(SHOTS, filepath=str(records), format="01")
-    yield from whole_process("of a memory's records, as text, with no bursts", records, circuit)
+    yield from _fitted("of a memory's records, as text, with no bursts", records, circuit)
     qcc.burst_sampler(MEMORY, FOUR_KINDS, seed=1).sample(SHOTS, bit_packed=True).tofile(detected)
-    yield from whole_process("of its events, with four kinds of bursts", detected, circuit)
+    yield from _fitted("of its events, with four kinds of bursts", detected, circuit)
 
 
 def measure() -> Iterator[Ratio]:

@@ -1,8 +1,13 @@
 """What every benchmark topic reports, and how it is timed."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+
+# getrusage would count the peak of the parent process too.
+_PRINT_THE_PEAK = 'print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])'
 
 
 @dataclass(frozen=True)
@@ -36,3 +41,14 @@ def seconds(work: Callable[[], object], *, repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def whole_process(program: str, *arguments: object, repeats: int = 1) -> tuple[float, int]:
+    """Return the seconds that a program takes with its imports, and its peak in bytes, on Linux."""
+    command = [sys.executable, "-c", f"{program}\n{_PRINT_THE_PEAK}", *map(str, arguments)]
+    outputs: list[bytes] = []
+
+    def run() -> None:
+        outputs.append(subprocess.check_output(command, stderr=subprocess.DEVNULL))
+
+    return seconds(run, repeats=repeats), 1024 * int(outputs[-1])

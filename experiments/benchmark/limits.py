@@ -1,26 +1,17 @@
 """Burst limits: against the paper's Algorithm 1, with growing n, and in the search."""
 
 import random
-import subprocess
-import sys
 from collections.abc import Iterator
 
 import numba
 
 import qcc_sim as qcc
-from experiments.benchmark.harness import Ratio, seconds
+from experiments.benchmark.harness import Ratio, seconds, whole_process
 from qcc_sim.algebra.factors import cyclotomic_cosets, irreducible_factors
 from qcc_sim.algebra.polynomial import Poly
 from qcc_sim.codes.filters import CONSTRUCTIONS
 from qcc_sim.limits.search.family import Family
 from qcc_sim.limits.search.screening import EITHER, best_code
-
-_PEAK_MEMORY = """
-import resource, sys, qcc_sim
-qcc_sim.search(99, max_gap=2)
-unit = 1 if sys.platform == "darwin" else 1024
-print(unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-"""
 
 
 def measure() -> Iterator[Ratio]:
@@ -67,11 +58,9 @@ def _search() -> Iterator[Ratio]:
     detail = f"{in_turn:.1f} s in the same kernel against {pruned:.2f} s, on one core"
     yield Ratio("7.17 million limits in turn / search", in_turn / pruned, detail, at_least=10)
 
-    outputs = []
-    command = [sys.executable, "-c", _PEAK_MEMORY]
-    whole = seconds(lambda: outputs.append(subprocess.check_output(command)), repeats=2)
+    whole, peak = whole_process("import qcc_sim; qcc_sim.search(99, max_gap=2)", repeats=2)
     yield Ratio("search n < 100, seconds", whole, "a whole process, with start-up", at_most=15)
-    yield Ratio("search n < 100, peak GB", int(outputs[-1]) / 1e9, at_most=1)
+    yield Ratio("search n < 100, peak GB", peak / 1e9, at_most=1)
 
 
 def _limits_in_turn(max_n: int) -> None:
