@@ -93,7 +93,9 @@ def test_ctrl_c_leaves_the_rates_so_far_and_no_verdict(unbroken, tmp_path):
 def test_the_command_survives_a_kill_and_then_prints_what_it_knows_on_ctrl_c(cli):
     words = "rank 17,1 25,5 --family none --p 0.05 --max-length 5 --background 0.02 --json"
     words = [*words.split(), "--seed", "5", "--precision", "0.001", "--max-shots", "3e5"]
-    program = "from qcc_sim.cli.app import app; app()"
+    # A test run in the background would hand on its deafness to Ctrl-C.
+    program = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    program += "from qcc_sim.cli.app import app; app()"
 
     def stopped(number, lines):
         command = [sys.executable, "-c", program, *words, "--out", "work"]
