@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from qcc_sim.errors import ArgumentError
-from qcc_sim.fitting.events import remarks
-from qcc_sim.fitting.events.adequacy import shape_warnings
+from qcc_sim.fitting.events.circuit.structure import structure_of
 from qcc_sim.fitting.events.estimates import estimate, smallest_shown, upper_limit
 from qcc_sim.fitting.events.kinds import Catalog, Kind, Shape
 from qcc_sim.fitting.events.measured import Events
-from qcc_sim.fitting.events.own_noise import OwnNoise
+from qcc_sim.fitting.events.misfit import remarks
+from qcc_sim.fitting.events.misfit.adequacy import shape_warnings
+from qcc_sim.fitting.events.misfit.own_noise import OwnNoise
+from qcc_sim.fitting.events.misfit.residuals import Residuals
 from qcc_sim.fitting.events.reading import Detected
 from qcc_sim.fitting.events.regression import Regression
-from qcc_sim.fitting.events.residuals import Residuals
 from qcc_sim.fitting.events.result import EventFit
 from qcc_sim.fitting.events.selection import Selection, forms_of
-from qcc_sim.fitting.events.structure import structure_of
 from qcc_sim.fitting.events.suspects import suspects
 from qcc_sim.fitting.margins import LEVEL, SMALLEST_P_VALUE
 from qcc_sim.fitting.wanted import Wanted

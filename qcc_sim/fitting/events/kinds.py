@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from qcc_sim.algebra.packing import Floats
-from qcc_sim.fitting.events.structure import Structure
+from qcc_sim.fitting.events.circuit.structure import Structure
 from qcc_sim.fitting.wanted import UNIT, Wanted
 from qcc_sim.noise.bursts import IndependentBursts
 from qcc_sim.noise.channel import BasicChannel

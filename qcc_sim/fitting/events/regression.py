@@ -12,8 +12,8 @@ import numpy as np
 from scipy import linalg, optimize, special
 
 from qcc_sim.algebra.packing import Bits, Floats, Integers
+from qcc_sim.fitting.events.circuit.structure import Structure
 from qcc_sim.fitting.events.measured import Events
-from qcc_sim.fitting.events.structure import Structure
 from qcc_sim.fitting.margins import student_quantile
 from qcc_sim.noise.channel import BasicChannel
 

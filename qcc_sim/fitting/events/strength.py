@@ -12,10 +12,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from qcc_sim.algebra.packing import Floats
+from qcc_sim.fitting.events.circuit.structure import Structure
+from qcc_sim.fitting.events.circuit.templates import typical_tuples
 from qcc_sim.fitting.events.kinds import FULL_STRENGTH, Shape
 from qcc_sim.fitting.events.regression import Regression
-from qcc_sim.fitting.events.structure import Structure
-from qcc_sim.fitting.events.templates import typical_tuples
 from qcc_sim.fitting.margins import FittedRate, student_quantile
 from qcc_sim.fitting.solution import MAX_RATE
 from qcc_sim.noise.channel import BasicChannel

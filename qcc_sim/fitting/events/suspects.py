@@ -11,9 +11,9 @@ from numpy import uint64 as u64
 from scipy.sparse import csr_array
 
 from qcc_sim.algebra.packing import Bytes, Floats, Integers
+from qcc_sim.fitting.events.circuit.structure import Structure
 from qcc_sim.fitting.events.measured import Events
 from qcc_sim.fitting.events.result import FoundBursts, Suspect
-from qcc_sim.fitting.events.structure import Structure
 from qcc_sim.fitting.footprints import Footprints
 from qcc_sim.jit import borrowing_kernel
 from qcc_sim.jit.intrinsics import trailing_zeros, without_lowest

@@ -7,9 +7,9 @@ import pytest
 import stim
 
 import qcc_sim as qcc
+from qcc_sim.fitting.events.circuit.structure import Structure
+from qcc_sim.fitting.events.circuit.templates import class_couplings, typical_tuples
 from qcc_sim.fitting.events.measured import Events
-from qcc_sim.fitting.events.structure import Structure
-from qcc_sim.fitting.events.templates import class_couplings, typical_tuples
 from qcc_sim.fitting.mixture import Mixture
 
 RATES = dict.fromkeys(

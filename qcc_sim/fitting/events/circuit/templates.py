@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import diags_array
 
 from qcc_sim.algebra.packing import Floats, Integers
-from qcc_sim.fitting.events.pairs import FreePairs
+from qcc_sim.fitting.events.circuit.pairs import FreePairs
 from qcc_sim.fitting.footprints import Footprints
 
 _DRAWS_FOR_A_TUPLE = 8

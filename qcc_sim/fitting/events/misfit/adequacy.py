@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qcc_sim.fitting.correlations import FALSE_ALARMS
+from qcc_sim.fitting.events.circuit.templates import typical_tuples
 from qcc_sim.fitting.events.kinds import NAMES, Shape
 from qcc_sim.fitting.events.regression import Regression
 from qcc_sim.fitting.events.result import FoundBursts, together
 from qcc_sim.fitting.events.selection import Selection, forms_of, others
-from qcc_sim.fitting.events.templates import typical_tuples
 from qcc_sim.fitting.margins import student_quantile
 
 _TUPLES = 1000

@@ -9,7 +9,7 @@ from qcc_sim.fitting.correlations import FALSE_ALARMS, PairCorrelation, some
 from qcc_sim.fitting.events.drift import FEW_ROUNDS
 from qcc_sim.fitting.events.kinds import KINDS, NAMES, Shape, extent
 from qcc_sim.fitting.events.measured import Events
-from qcc_sim.fitting.events.residuals import Residuals
+from qcc_sim.fitting.events.misfit.residuals import Residuals
 from qcc_sim.fitting.events.result import FoundBursts
 from qcc_sim.fitting.events.selection import Selection, forms_of
 from qcc_sim.fitting.solution import MAX_RATE

@@ -7,8 +7,8 @@ import numpy as np
 
 from qcc_sim.algebra.packing import Floats, Integers
 from qcc_sim.errors import ArgumentError
-from qcc_sim.fitting.events.pairs import FreePairs
-from qcc_sim.fitting.events.templates import class_couplings, typical_tuples
+from qcc_sim.fitting.events.circuit.pairs import FreePairs
+from qcc_sim.fitting.events.circuit.templates import class_couplings, typical_tuples
 from qcc_sim.fitting.footprints import Footprints
 from qcc_sim.fitting.wanted import UNIT
 from qcc_sim.model.error_model import ErrorModel

@@ -14,7 +14,7 @@ from scipy.sparse import coo_array, csgraph
 
 from qcc_sim.algebra.packing import Bits, Floats, Integers
 from qcc_sim.errors import TooLargeError
-from qcc_sim.fitting.events.ordinary_faults import sharing_a_fault
+from qcc_sim.fitting.events.circuit.ordinary_faults import sharing_a_fault
 from qcc_sim.own_circuits.structure.records import Records
 from qcc_sim.own_circuits.structure.steps import unrolled
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qcc_sim.fitting.correlations import some
+from qcc_sim.fitting.events.circuit.structure import Structure
 from qcc_sim.fitting.events.measured import Events
 from qcc_sim.fitting.events.result import FoundBursts
-from qcc_sim.fitting.events.structure import Structure
 
 _NOTABLE_GAP = 0.1
 _ERROR_OF_BURSTS = 0.3  # A generous one, as a share of their events.

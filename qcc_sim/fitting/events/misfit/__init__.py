@@ -1,0 +1,1 @@
+"""What a finished fit leaves unexplained or cannot tell, and the words for that."""
