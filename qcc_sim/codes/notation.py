@@ -157,27 +157,28 @@ def _listed(group: str) -> list[str]:
     return re.split("[,; ]+", group.strip(",; "))
 
 
-def _interleaved(fields: str, folder: Path | None) -> StabilizerCode:
-    depth, _, inner = fields.partition(":")
-    if not inner.strip() or inner.lower().count("interleave") > _MOST_NESTED:
+def _around_a_code(form: str, fields: str, usage: str) -> tuple[str, str]:
+    """Return a form's one field, and the text of the code that follows it."""
+    own, _, inner = fields.partition(":")
+    if not inner.strip() or inner.lower().count(form) > _MOST_NESTED:
         raise FormatError(
-            f"Cannot read the code {quoted(f'interleave:{fields}')}. Write it as "
-            "interleave:DEPTH:CODE, as in interleave:3:5,1."
+            f"Cannot read the code {quoted(f'{form}:{fields}')}. Write it as {form}:{usage}."
         )
+    return own, inner.strip()
+
+
+def _interleaved(fields: str, folder: Path | None) -> StabilizerCode:
+    depth, inner = _around_a_code("interleave", fields, "DEPTH:CODE, as in interleave:3:5,1")
     count = whole_number("The DEPTH of interleave:DEPTH:CODE", depth, minimum=1)
-    single = code_from_text(inner.strip(), folder)
+    single = code_from_text(inner, folder)
     code = interleaved_copies(single, count)
     return dataclasses.replace(code, label=code.label or f"{count} x {single.name}")
 
 
 def _permuted(fields: str, folder: Path | None) -> StabilizerCode:
-    order, _, inner = fields.partition(":")
-    if not inner.strip() or inner.lower().count("permute") > _MOST_NESTED:
-        raise FormatError(
-            f"Cannot read the code {quoted(f'permute:{fields}')}. Write it as "
-            "permute:ORDER:CODE, as in permute:x11:surface:5 or permute:0,2,1,4,3:5,1."
-        )
-    return permuted_code(code_from_text(inner.strip(), folder), order)
+    usage = "ORDER:CODE, as in permute:x11:surface:5 or permute:0,2,1,4,3:5,1"
+    order, inner = _around_a_code("permute", fields, usage)
+    return permuted_code(code_from_text(inner, folder), order)
 
 
 def _from_checks(fields: str, folder: Path | None) -> StabilizerCode:
