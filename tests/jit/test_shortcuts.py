@@ -1,11 +1,13 @@
 """Our compiler against plain numba, on the calls that it replaces."""
 
+import contextlib
 import gc
 
 import numba
 import numpy as np
 import pytest
 
+from qcc_sim import progress
 from qcc_sim.jit.pipeline import KernelCompiler
 
 
@@ -57,3 +59,10 @@ def test_compiling_leaves_the_garbage_collector_as_it_was():
         assert gc.get_freeze_count() > 10_000
     finally:
         gc.unfreeze()
+
+
+def test_a_compilation_is_shown_as_a_step():
+    function, names = type(extremes)(extremes.__code__, {"__name__": "qcc_sim.example"}), []
+    with progress.shown_by(lambda name: names.append(name) or contextlib.nullcontext(print)):
+        both(function)[0](1, 2)
+    assert names == ["Compiling extremes"]

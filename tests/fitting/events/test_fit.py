@@ -1,3 +1,4 @@
+import contextlib
 import math
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 import stim
 
 import qcc_sim as qcc
+from qcc_sim import progress
 
 ROUNDS = 10
 CHAIN = stim.Circuit.generated(
@@ -194,3 +196,21 @@ def test_kinds_and_lengths_that_were_not_looked_for_are_named_with_the_reason():
     assert "longer than the shortest line, of 3 qubits" in limits
     assert "whole chip were not looked for, which takes a single line" in limits
     assert "and in max_duration" in str(fitted(background(500), max_duration=1))
+
+
+def test_counting_the_pairs_shows_its_progress():
+    shares = {}
+
+    def bar(name):
+        return contextlib.nullcontext(shares.setdefault(name, []).append)
+
+    with progress.shown_by(bar):
+        fitted(background(5000))
+    counting = shares["Counting pairs of events"]
+    assert counting == sorted(counting)
+    assert counting[0] < 0.1 < 0.9 < counting[-1]
+
+
+def test_an_empty_circuit_is_refused_as_such():
+    with pytest.raises(qcc.ArgumentError, match="circuit is empty"):
+        fitted(background(500), stim.Circuit())

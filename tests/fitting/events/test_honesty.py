@@ -62,7 +62,7 @@ def test_drift_over_few_rounds_does_not_pass_for_bursts(name):
 def test_plain_bursts_show_through_drift_over_few_rounds():
     (fit,) = Case("three rounds", 200_000, LINE, drift="fast").fits(1, seed=100)
     assert fit.kind == "line"
-    assert 0 < fit.interval[0] < LINE.p < fit.interval[1] < 1.5 * LINE.p
+    assert LINE.p / 4 < fit.interval[0] < LINE.p < fit.interval[1] < 1.5 * LINE.p
 
 
 def test_the_rate_of_bursts_that_often_overlap_is_not_biased():
